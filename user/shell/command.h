@@ -1,0 +1,40 @@
+/* What a command is. To add a group of them, write a cmd_*.c and name it here and in command.c. */
+#ifndef SHELL_COMMAND_H
+#define SHELL_COMMAND_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { COMMAND_ARGS_MAX = 8 };
+
+struct command {
+    const char *name;  /* in lower case */
+    const char *usage; /* of the arguments */
+    const char *summary;
+    uint8_t min_args, max_args;
+    void (*run)(char *const args[]); /* the words after the name, as typed, and then NULL */
+};
+
+/* Each group ends with an entry that has no name. */
+extern const struct command memory_commands[];
+extern const struct command picture_commands[];
+extern const struct command task_commands[];
+extern const struct command demo_commands[];
+extern const struct command system_commands[];
+
+/* Runs a line, which it cuts up, or says what is wrong with it. */
+void command_run_line(char *line);
+
+/* Reads an argument as a number, or says why it is not one and gives false. */
+bool command_number(const char *word, uintptr_t *value);
+
+/* The bytes that are free in the page and block layers together. */
+size_t memory_free_bytes(void);
+
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+#endif
