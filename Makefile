@@ -1,0 +1,59 @@
+# Cairn's commands. `make help` lists them, docs/building.md explains them, and tools/make/ holds
+# the rules. Every path into the tree starts with $(TOP), and everything is written below $(O).
+
+ifneq ($(filter 3.% 4.0 4.1,$(MAKE_VERSION)),)
+$(error GNU Make $(MAKE_VERSION) is too old: install 4.2 or later)
+endif
+
+# The way from the working directory to Cairn's tree: empty, or ending in a slash.
+TOP := $(subst $(CURDIR)/,,$(abspath $(dir $(lastword $(MAKEFILE_LIST))))/)
+
+VERSION := 0.1.0
+
+BOARD ?= virt
+APP ?= $(TOP)user/shell
+O ?= build
+CPUS ?= 1
+DEBUG ?= 0
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.PHONY: all image qemu test lint setup clean help FORCE
+
+include $(TOP)tools/make/common.mk
+
+ifneq ($(and $(filter setup clean,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
+
+# These two change what the other goals find, so each goal gets a make of its own, in turn.
+.PHONY: $(MAKECMDGOALS) in-turn
+$(sort $(MAKECMDGOALS)): in-turn
+	@:
+in-turn:
+	@for goal in $(filter setup,$(MAKECMDGOALS)) $(filter-out setup,$(MAKECMDGOALS)); do \
+	    $(MAKE) -f $(firstword $(MAKEFILE_LIST)) $$goal || exit; \
+	done
+
+else
+
+include $(TOP)tools/make/config.mk
+include $(TOP)tools/make/toolchain.mk
+include $(TOP)tools/make/kernel.mk
+include $(TOP)tools/make/app.mk
+include $(TOP)tools/make/image.mk
+include $(TOP)tools/make/qemu.mk
+include $(TOP)tools/make/test.mk
+include $(TOP)tools/make/lint.mk
+
+setup:
+	$(Q)$(TOP)tools/setup.sh
+
+# Only what the build made, since O may name a folder that holds other things.
+clean:
+	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host tests lint compile_commands.json)
+	$(Q)rmdir $(O) 2>/dev/null || true
+
+help:
+	@sed 's/@BOARDS@/$(BOARDS)/' $(TOP)tools/make/help.txt
+
+endif

@@ -1,0 +1,52 @@
+# Functions and settings that all the rules share.
+
+ifeq ($(V),1)
+Q :=
+else
+Q := @
+endif
+
+SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+
+# $(call say,VERB,FILE): a recipe line that reports a step.
+say = $(if $(Q),$(if $(SILENT),,@printf '  %-7s %s\n' $1 $2))
+
+# $(call quote,TEXT): TEXT as one word of the shell.
+quote = '$(subst ','\'',$1)'
+
+# $(call same,A,B): not empty if the two texts are equal.
+same = $(and $(findstring <$1>,<$2>),$(findstring <$2>,<$1>))
+
+# $(call one_of,WORD,CHOICES): not empty if WORD is exactly one of CHOICES.
+one_of = $(strip $(foreach choice,$2,$(call same,$(strip $1),$(choice))))
+
+# $(call which,PROGRAM): not empty if PROGRAM is installed.
+which = $(if $(findstring /,$1),$(wildcard $1),$(wildcard $(addsuffix /$1,$(subst :, ,$(PATH)))))
+
+# $(call need,PROGRAM,PACKAGE): in a recipe, stops make unless PROGRAM is installed.
+need = $(if $(call which,$1),,$(error $1 is missing: run `make setup`, or install $2))
+
+# $(call sources,PATTERNS): the matching files of Cairn's tree.
+sources = $(sort $(wildcard $(addprefix $(TOP),$1)))
+
+# $(call shorten,PATH): PATH without dots, and relative if it lies below the working directory.
+shorten = $(or $(patsubst %/,%,$(subst //$(CURDIR)/,,$(if $(findstring \
+    //$(CURDIR)/,//$(abspath $1)/),//)$(abspath $1)/)),.)
+
+# $(eval $(call record,FILE,VARIABLE[,CHECK])): FILE holds the value of VARIABLE and is written only
+# when that changes, so what depends on FILE is rebuilt just then. CHECK names a recipe line that
+# must pass first.
+define record
+$1: $$(if $$(call same,$$(strip $$(file <$1)),$$(strip $$($2))),,FORCE)
+	@mkdir -p $$(@D)
+	$$($3)
+	@printf '%s\n' $$(call quote,$$(strip $$($2))) >$$@
+endef
+
+WARNINGS := -Wall -Wextra -Wshadow -Wundef -Wvla -Wstrict-prototypes -Wmissing-prototypes \
+    -Wpointer-arith -Wwrite-strings
+
+# A newer compiler's new warning must not stop a user's build, so only CI makes them errors.
+ifeq ($(WERROR),1)
+WARNINGS += -Werror
+endif

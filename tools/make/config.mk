@@ -1,0 +1,51 @@
+# Checks the user's variables, then reads the settings of the board and of the application.
+
+BOARDS := $(sort $(patsubst $(TOP)boards/%/board.mk,%,$(call sources,boards/*/board.mk)))
+
+# $(call check_path,VARIABLE): refuses a path that make or the shell would take apart.
+UNSAFE := : ; % * ? [ ] ( ) ' " ` \ & | < > = , $$ \#
+check_path = $(if $(strip $(filter-out 1,$(words $($1))) \
+    $(foreach sign,$(UNSAFE),$(findstring $(sign),$($1)))), \
+    $(error $1='$($1)' must be one path without spaces or any of $(UNSAFE)))
+
+$(call check_path,O)
+$(call check_path,APP)
+$(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
+$(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
+$(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
+
+OUT := $(O)/$(BOARD)
+
+# Sizes in bytes, which board.mk and then app.mk may change.
+SETTINGS := CONFIG_MAIN_STACK CONFIG_TASK_STACK CONFIG_IRQ_STACK
+CONFIG_MAIN_STACK := 65536
+CONFIG_TASK_STACK := 4096
+CONFIG_IRQ_STACK := 4096
+CONFIG_PAGE_SHIFT := 12
+SETTING_FLAGS = $(foreach name,$(SETTINGS),-D$(name)=$(strip $($(name))))
+
+include $(TOP)boards/$(BOARD)/board.mk
+BOARD_SETTING_FLAGS := $(SETTING_FLAGS)
+
+APP_DIR := $(call shorten,$(APP))
+APP_SOURCES := $(sort $(wildcard $(addprefix $(APP_DIR)/*.,c s S)))
+APP_CFLAGS :=
+APP_KERNEL_HEADERS := 0
+
+# The application's path inside Cairn's tree; empty for one that lies outside.
+APP_IN_TREE := $(filter user/% tests/%,$(subst $(abspath $(TOP).)/,,$(abspath $(APP))))
+
+ifneq ($(filter tests/%,$(APP_IN_TREE)),)
+APP_KERNEL_HEADERS := 1
+endif
+ifneq ($(and $(filter tests/target/%,$(APP_IN_TREE)),$(APP_SOURCES)),)
+APP_SOURCES += $(call sources,tests/target/*.c)
+APP_CFLAGS += -I$(TOP)tests/target
+endif
+
+include $(wildcard $(APP_DIR)/app.mk)
+
+# Each application is built in a folder of its own and shares the board's kernel objects, unless it
+# changes a setting of the kernel.
+APP_OUT := $(OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP))))
+KERNEL_OUT := $(if $(call same,$(SETTING_FLAGS),$(BOARD_SETTING_FLAGS)),$(OUT),$(APP_OUT))/cairn

@@ -1,0 +1,42 @@
+# Links kernel and application in the application's folder, and copies the results of the latest
+# build to the places that users know.
+
+LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(BOARD)/memory.ld
+LINK := $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(BOARD) \
+    -T $(TOP)os.ld $(KERNEL_OBJECTS) $(APP_OBJECTS) -lgcc
+$(eval $(call record,$(APP_OUT)/link,LINK))
+
+$(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) $(APP_OUT)/link
+	$(call say,LD,$@)
+	$(Q)$(LINK) -o $@
+
+$(APP_OUT)/Image: $(APP_OUT)/os.elf
+	$(call say,OBJCOPY,$@)
+	$(Q)$(CROSS_OBJCOPY) -O binary $< $@
+
+# $(call entries,FLAGS,SOURCES): prints an entry of the compilation database for each C file.
+json = $(call quote,$(subst ",\",$(subst \,\\,$(strip $1))))
+entries = for file in $(filter %.c,$2); do \
+    printf '{"directory": "%s", "file": "%s", "command": "%s -c %s"},\n' \
+    $(call json,$(CURDIR)) $$file $(call json,$(CROSS_CC) $1) $$file; done
+
+$(APP_OUT)/compile_commands.json: $(KERNEL_OUT)/flags $(APP_OUT)/flags $(APP_OUT)/link
+	@{ $(call entries,$(KERNEL_FLAGS),$(KERNEL_SOURCES)); \
+	   $(call entries,$(APP_FLAGS),$(APP_FILES)); } | sed '1s/^/[/; $$s/,$$/]/' >$@
+
+# Contents decide, not dates: the application before this one may have been linked later.
+publish = cmp -s $< $@ || { $1 cp $< $@.$$$$ && mv $@.$$$$ $@; }
+FLAT_IMAGE := $(filter-out $(OUT)/os.elf,$(OUT)/$(IMAGE))
+
+# An image left from another os.elf would be a trap for whoever copies it to a board.
+$(OUT)/os.elf: $(APP_OUT)/os.elf FORCE
+	@$(call publish,$(if $(FLAT_IMAGE),rm -f $(FLAT_IMAGE);))
+
+$(FLAT_IMAGE): $(APP_OUT)/$(IMAGE) $(OUT)/os.elf FORCE
+	@$(call publish)
+
+$(O)/compile_commands.json: $(APP_OUT)/compile_commands.json FORCE
+	@$(call publish)
+
+all: $(O)/compile_commands.json $(OUT)/os.elf
+image: all $(FLAT_IMAGE)

@@ -1,0 +1,21 @@
+# Compiles the kernel for one board.
+
+KERNEL_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES)) \
+    $(call sources,kernel/*.c kernel/mm/*.c kernel/sched/*.c kernel/machine/*.c lib/*.c)
+KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)
+
+# What it takes to include the kernel's private headers.
+PRIVATE_FLAGS := -I$(TOP). $(addprefix -I$(TOP),$(ARCH_DIRS)) \
+    -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_CPUS=$(CPUS) -DCONFIG_PAGE_SHIFT=$(CONFIG_PAGE_SHIFT) \
+    -DCONFIG_BOARD='"$(BOARD)"' -DCONFIG_VERSION='"$(VERSION)"' $(SETTING_FLAGS)
+
+KERNEL_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) -std=c11 $(WARNINGS) -I$(TOP)include \
+    $(PRIVATE_FLAGS) $(EXTRA_CFLAGS)
+
+KERNEL_RECORD := $(CROSS_CC) $(CROSS_VERSION) $(KERNEL_FLAGS)
+$(eval $(call record,$(KERNEL_OUT)/flags,KERNEL_RECORD,CHECK_TOOLCHAIN))
+
+$(KERNEL_OBJECTS): $(KERNEL_OUT)/%.o: $(TOP)% $(KERNEL_OUT)/flags
+	$(call compile,$(KERNEL_FLAGS))
+
+-include $(KERNEL_OBJECTS:.o=.d)

@@ -1,0 +1,52 @@
+# Checks every C, Python and shell source. Each check is a goal of its own, so `make -k lint` shows
+# all findings and `make lint-format` runs just one.
+
+LINT_DIRS = $(wildcard $(addprefix $(TOP),boards include kernel lib tests tools user))
+lint_files = $(sort $(shell find $(LINT_DIRS) -name '$1'))
+
+LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-board-%)
+.PHONY: $(LINTS) lint-kernel
+lint: $(LINTS)
+
+lint-format:
+	$(call need,clang-format,clang-format)
+	$(call say,LINT,clang-format)
+	$(Q)clang-format --dry-run --Werror $(call lint_files,*.[ch])
+
+lint-python:
+	$(call need,flake8,flake8)$(call need,mypy,mypy)
+	$(call say,LINT,'flake8 mypy')
+	$(Q)flake8 --config $(TOP)setup.cfg $(call lint_files,*.py)
+	$(Q)mypy --config-file $(TOP)setup.cfg --cache-dir $(O)/lint/mypy \
+	    $(filter-out $(TOP)tests/%,$(call lint_files,*.py))
+
+lint-shell:
+	$(call need,shellcheck,shellcheck)
+	$(call say,LINT,shellcheck)
+	$(Q)shellcheck $(TOP).ci/run $(call lint_files,*.sh)
+
+# $(call tidy,WHAT,SOURCES,FLAGS). The count of warnings that clang-tidy prints for each file is of
+# those it has hidden, and is dropped.
+define tidy
+$(call need,clang-tidy,clang-tidy)
+$(call say,LINT,'clang-tidy $1')
+$(Q)report=$$(printf '%s\n' $(filter %.c,$2) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
+    clang-tidy --quiet {} -- $3 2>&1) || \
+    { printf '%s\n' "$$report" | grep -v '^[0-9]* warnings* generated'; exit 1; }
+endef
+
+TIDY_FLAGS = --target=$(CLANG_TARGET) $(ISA_FLAGS) -ffreestanding -std=c11 $(WARNINGS) \
+    -I$(TOP)include $(PRIVATE_FLAGS)
+
+$(BOARDS:%=lint-board-%): lint-board-%:
+	@$(MAKE) -f $(TOP)Makefile lint-kernel BOARD=$*
+
+lint-kernel:
+	$(call tidy,$(BOARD),$(KERNEL_SOURCES),$(TIDY_FLAGS))
+
+LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
+lint-apps:
+	$(call tidy,applications,$(LINT_APPS),$(TIDY_FLAGS) -I$(TOP)tests/target)
+
+lint-host:
+	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))

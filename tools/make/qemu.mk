@@ -1,0 +1,18 @@
+# Boots the image in QEMU, through the launcher.
+
+# The system's Python is the one that sees the modules installed by `make setup`.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
+    --ram=$(call quote,$(RAM)) --package $(QEMU_PACKAGE) -- \
+    $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
+
+# With exec, make is the launcher's parent, and the launcher notices when make is killed.
+qemu: image
+	$(call need,$(PYTHON),python3)
+	$(Q)exec $(LAUNCH)
+
+# For the tests, which need the guest's own status where make would only report a failure.
+.PHONY: launch-command
+launch-command: $(APP_OUT)/$(IMAGE)
+	@printf '%s\n' $(call quote,$(LAUNCH))
