@@ -35,11 +35,12 @@ struct machine_cpu {
     bool has_sstc;
     int plic_context_m; /* -1 if it has none */
     int plic_context_s;
+    uint32_t irq_phandle; /* how the devicetree names this CPU's own interrupt controller */
 };
 
 struct machine {
     char model[48];
-    struct range ram[MACHINE_MAX_RAM];
+    struct range ram[MACHINE_MAX_RAM]; /* both lists ascend, and no two entries of one touch */
     unsigned ram_count;
     struct range reserved[MACHINE_MAX_RESERVED];
     unsigned reserved_count;
@@ -47,7 +48,7 @@ struct machine {
     unsigned cpu_count;
     struct machine_uart console;
     struct machine_irq_controller irq_controller;
-    uint32_t timer_hz;
+    uint32_t timer_hz;    /* 0 if the devicetree does not say */
     uint64_t clint;       /* 0 if there is none */
     uint64_t test_device; /* QEMU's "sifive,test0", which ends it with a status; 0 if none */
     size_t devicetree_size;
@@ -55,7 +56,8 @@ struct machine {
 
 /*
  * Fills `machine` from a flattened devicetree, reading at most `limit` bytes. Gives NULL, or what
- * is wrong with the tree. The boot CPU is always listed, however many others there are.
+ * is wrong with the tree. In a readable tree the boot CPU is listed, however many others there are.
+ * An error leaves all that could still be found, so there may be a console to report it on.
  */
 const char *machine_discover(struct machine *machine, const void *devicetree, size_t limit,
                              uint64_t boot_cpu);

@@ -1,0 +1,102 @@
+/*
+ * Turns a devicetree into a `struct machine`, in a fixed number of passes over the tree. To teach
+ * it a new device, add a row and a function: here, in console.c or in interrupts.c.
+ */
+#include "kernel/machine/discover.h"
+
+#include "lib/string.h"
+
+enum { MACHINE_TIMER = 7 }; /* a hart's own number for the CLINT's timer line */
+
+static bool times_boot_cpu(const struct discovery *discovery, const struct dt_node *clint)
+{
+    const struct machine_cpu *cpu = discovery->machine->cpus;
+
+    while (cpu->id != discovery->boot_cpu)
+        cpu++;
+    return node_cpu_irq_position(clint, cpu, MACHINE_TIMER) >= 0;
+}
+
+/* Each socket of a machine has its own. */
+static void add_clint(struct discovery *discovery, const struct dt_node *node)
+{
+    struct range registers;
+
+    if (!node_registers(node, 0, &registers))
+        discovery_fail(discovery, "the CLINT has no reg that the CPU can reach");
+    else if (!discovery->machine->clint || times_boot_cpu(discovery, node))
+        discovery->machine->clint = registers.base;
+}
+
+static void add_test_device(struct discovery *discovery, const struct dt_node *node)
+{
+    struct range registers;
+
+    if (node_registers(node, 0, &registers))
+        discovery->machine->test_device = registers.base;
+}
+
+static const struct device_kind device_kinds[] = {
+    {"sifive,clint0", add_clint},
+    {"riscv,clint0", add_clint},
+    {"sifive,test0", add_test_device},
+    {0},
+};
+
+/* A disabled bus hides all that is on it. */
+static void add_devices(struct discovery *discovery, const struct device_kind *table)
+{
+    struct dt_node node;
+    bool enabled;
+
+    dt_root(&discovery->tree, &node);
+    do {
+        enabled = node_is_enabled(&node);
+        const struct device_kind *kind = enabled ? node_kind(&node, table) : NULL;
+        if (kind)
+            kind->add(discovery, &node);
+    } while (dt_to_next(&node, enabled));
+}
+
+/* The console decides which interrupt controller we drive, and that decides every IRQ number. */
+static void discover_devices(struct discovery *discovery)
+{
+    struct dt_node console;
+    bool has_console = find_console(&discovery->tree, &console);
+
+    if (has_console)
+        discovery->console_irq_parent = node_irq_parent(&console);
+    add_devices(discovery, irq_controller_kinds);
+    if (has_console)
+        add_console(discovery, &console);
+    add_devices(discovery, device_kinds);
+}
+
+static void read_model(struct machine *machine, const struct dt *tree)
+{
+    struct dt_node root;
+
+    dt_root(tree, &root);
+    const char *model = dt_string(dt_property(&root, "model"));
+    if (!*model)
+        model = dt_string(dt_property(&root, "compatible"));
+    memcpy(machine->model, model, strnlen(model, sizeof(machine->model) - 1));
+}
+
+const char *machine_discover(struct machine *machine, const void *devicetree, size_t limit,
+                             uint64_t boot_cpu)
+{
+    struct discovery discovery = {.machine = machine, .boot_cpu = boot_cpu};
+
+    memset(machine, 0, sizeof(*machine));
+    discovery.error = dt_open(&discovery.tree, devicetree, limit);
+    if (discovery.error)
+        return discovery.error;
+
+    machine->devicetree_size = discovery.tree.size;
+    read_model(machine, &discovery.tree);
+    discover_memory(&discovery);
+    discover_cpus(&discovery);
+    discover_devices(&discovery);
+    return discovery.error;
+}
