@@ -15,7 +15,8 @@ enum { UNWIND_REGISTERS = 32 };
 struct unwind_image {
     const void *eh_frame;
     size_t eh_frame_size;
-    unsigned sp_register; /* its DWARF number */
+    unsigned sp_register;   /* its DWARF number */
+    unsigned link_register; /* likewise; UNWIND_REGISTERS if calls push their return address */
     /* Reads one aligned word of a stack; false if the address is on none. */
     bool (*read_stack)(uintptr_t address, uintptr_t *word);
     /* Whether the value points just behind a call instruction. */
@@ -26,7 +27,7 @@ struct unwind_frame {
     uintptr_t pc;
     uintptr_t registers[UNWIND_REGISTERS]; /* by DWARF number */
     bool after_call;                       /* pc is a return address, not the place of a trap */
-    bool guessed; /* found by searching the stack, as the callee had no table */
+    bool guessed; /* this frame, or one on the way to it, was found without a table */
 };
 
 /*
