@@ -1,0 +1,106 @@
+"""Builds applications against shared kernel builds, and boots them through the launcher."""
+
+import fcntl
+import hashlib
+import re
+import sys
+from pathlib import Path
+
+import pexpect
+import pytest
+
+from .process import ROOT, TIMEOUT, environment, make, run
+
+PROMPT = "cairn> "
+SHELL = "user/shell"
+
+# Any other variable may change the kernel, and so gets a build folder of its own.
+SAME_KERNEL = {"APP", "BOARD", "QEMU_FLAGS", "RAM"}
+
+# Guest time follows the instructions executed, not the host's clock.
+ICOUNT = "-icount shift=0,sleep=off"
+
+
+class Session(pexpect.spawn):
+    """A guest on a terminal: pexpect, and three short cuts."""
+
+    def wait_for_prompt(self):
+        """Returns what came before it."""
+        self.expect_exact(PROMPT)
+        return self.before.replace("\r", "")
+
+    def command(self, line):
+        """Types a line at the prompt, and returns the answer without echo or prompt."""
+        self.send(line + "\r")
+        self.expect_exact("\n")
+        return self.wait_for_prompt()
+
+    def wait_for_exit(self):
+        """Returns the status; `before` holds the last of the output."""
+        self.expect(pexpect.EOF)
+        self.wait()
+        return self.exitstatus
+
+
+class Cairn:
+    """`app` is a folder, or the name of one in tests/system/apps. Keywords in capitals are make's.
+
+    Workers share the build folders, taking turns to build; they boot at the same time.
+    """
+
+    def __init__(self, build_dir):
+        self.build_dir = build_dir
+        self.sessions = []
+
+    def run(self, board, app=SHELL, input="", timeout=TIMEOUT, icount=False, **variables):
+        """Pipes the input to the guest, and returns (status, output) when it has ended."""
+        return run(self.launch_command(board, app, icount, **variables), input, timeout)
+
+    def spawn(self, board, app=SHELL, timeout=TIMEOUT, icount=False, **variables):
+        """Returns a Session, which is closed when the test ends."""
+        program, *arguments = self.launch_command(board, app, icount, **variables)
+        session = Session(program, arguments, timeout=timeout, cwd=ROOT, env=environment(),
+                          encoding="utf-8", codec_errors="replace")
+        session.delaybeforesend = None
+        session.logfile_read = sys.stdout
+        self.sessions.append(session)
+        return session
+
+    def elf(self, board, app=SHELL, **variables):
+        """Returns the path of the application's os.elf."""
+        return ROOT / re.search(r"--elf (\S+)", self.launch_command(board, app, **variables)[-1])[1]
+
+    def launch_command(self, board, app=SHELL, icount=False, **variables):
+        """Builds the application, and returns the command that `make qemu` would run."""
+        if icount:
+            variables["QEMU_FLAGS"] = f"{ICOUNT} {variables.get('QEMU_FLAGS', '')}"
+        named = Path("tests/system/apps") / app
+        output = self.build(board, "launch-command", BOARD=board,
+                            APP=named if named.is_dir() else app, **variables)
+        return ["sh", "-c", "exec " + output.splitlines()[-1]]
+
+    def host_program(self, name, variant="native", **variables):
+        """Builds a program of tests/host, and returns its path."""
+        program = self.folder(variables) / "host" / variant / name
+        self.build(f"host-{variant}", program, **variables)
+        return program
+
+    def folder(self, variables):
+        settings = sorted(f"{name}={value}" for name, value in variables.items()
+                          if name not in SAME_KERNEL)
+        digest = hashlib.sha256(repr(settings).encode()).hexdigest()[:8]
+        return self.build_dir / (digest if settings else "default")
+
+    def build(self, lock_name, goal, **variables):
+        folder = self.folder(variables)
+        folder.mkdir(parents=True, exist_ok=True)
+        with open(folder / f"{lock_name}.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            status, output = make("-s", "-j2", goal, O=folder, **variables)
+        if status != 0:
+            pytest.fail(f"the build failed:\n{output}", pytrace=False)
+        return output
+
+    def close(self):
+        for session in self.sessions:
+            session.close(force=True)

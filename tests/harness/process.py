@@ -1,0 +1,60 @@
+"""Runs commands with a time-out, in an environment that the user's own make has not touched."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BOARDS = sorted(path.parent.name for path in ROOT.glob("boards/*/board.mk"))
+
+# Seconds. These only end a hang; no test may depend on them.
+TIMEOUT = 60
+BUILD_TIMEOUT = 300
+
+# Make exports the variables of its command line. Those that choose tools are let through.
+NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
+                 "DEBUG", "EXTRA_CFLAGS", "O", "QEMU_FLAGS", "RAM", "TESTS", "V"}
+
+
+class Result(NamedTuple):
+    """The output is stdout and stderr together, with CRLF turned into LF."""
+
+    status: int
+    output: str
+
+
+def environment(**changes):
+    kept = {name: value for name, value in os.environ.items() if name not in NOT_INHERITED}
+    return {**kept, "LC_ALL": "C", **changes}
+
+
+def run(command, input="", timeout=TIMEOUT, cwd=ROOT, env=None):
+    command = [str(word) for word in command]
+    data = input.encode() if isinstance(input, str) else input
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT, cwd=cwd, env=env or environment(),
+                          start_new_session=True) as process:
+        try:
+            output = process.communicate(data, timeout)[0]
+            return Result(process.returncode, decode(output))
+        except subprocess.TimeoutExpired as expired:
+            output = expired.output or b""
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+    pytest.fail(f"{' '.join(command)}\ndid not end in {timeout} s:\n{decode(output)[-8000:]}",
+                pytrace=False)
+
+
+def decode(output):
+    return output.decode(errors="replace").replace("\r\n", "\n")
+
+
+def make(*goals, input="", cwd=ROOT, env=None, **variables):
+    """Runs make as a user would; keywords in capitals are its variables."""
+    settings = [f"{name}={value}" for name, value in variables.items()]
+    return run(["make", *goals, *settings], input, BUILD_TIMEOUT, cwd, env)

@@ -1,0 +1,29 @@
+"""Runs the programs of tests/host, which test the kernel's own sources under the sanitizers."""
+
+import platform
+import re
+
+import pytest
+
+from harness import ROOT, run
+
+
+def programs(pattern):
+    return sorted(path.stem for path in (ROOT / "tests/host").glob(pattern))
+
+
+@pytest.mark.parametrize("name", programs("test_*.c"))
+def test_unit(cairn, name):
+    status, output = run([cairn.host_program(name)])
+    assert status == 0, output
+    assert re.search(r"\[  PASSED  \] [1-9]", output), output
+    assert "[  FAILED  ]" not in output, output
+
+
+@pytest.mark.parametrize("variant", ["native", "m32"])
+@pytest.mark.parametrize("name", programs("model_*.c"))
+def test_model(cairn, name, variant):
+    if variant == "m32" and (platform.system(), platform.machine()) != ("Linux", "x86_64"):
+        pytest.skip("32-bit programs are built only on x86-64 Linux")
+    status, output = run([cairn.host_program(name, variant)])
+    assert status == 0, output
