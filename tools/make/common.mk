@@ -6,7 +6,7 @@ else
 Q := @
 endif
 
-SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+SILENT := $(findstring s,$(filter-out --%,$(firstword -$(MAKEFLAGS))))
 
 # $(call say,VERB,FILE): a recipe line that reports a step.
 say = $(if $(Q),$(if $(SILENT),,@printf '  %-7s %s\n' $1 $2))

@@ -20,7 +20,7 @@ CODE_FLAGS := $(if $(filter 1,$(DEBUG)),-Og,-O2) -g -ffreestanding \
 LINK_FLAGS := -nostdlib -static -no-pie -Wl,--gc-sections,--build-id=none
 
 # A compiler may accept the board's flags and yet have no libgcc to match them.
-PROBE := long double start(long double a, long double b) { return a / b; }
+PROBE := int start(long long bits) { return __builtin_popcountll(bits); }
 define CHECK_TOOLCHAIN
 $(call need,$(firstword $(CROSS_CC)),$(CROSS_PACKAGE))
 @echo '$(PROBE)' | $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) -Wl,-e,start -x c - -lgcc \
