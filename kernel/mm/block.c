@@ -1,0 +1,313 @@
+/*
+ * The block layer. The flags in the page descriptors say which blocks are taken and where each
+ * allocation ends. The gaps between allocations are on lists by length, under a bitmap, so the best
+ * fit is one bit scan away. Allocations and gaps both run on from one page into the next.
+ */
+#include "kernel/mm/block.h"
+
+#include "lib/list.h"
+
+/* The most pages that are added behind a page in place: it is done without a breath. */
+enum { MAX_EXTENSION = 16 };
+
+struct block_layer block_layer;
+
+void block_init(void)
+{
+    block_layer = (struct block_layer){0};
+    for (size_t length = 0; length <= LONGEST_GAP; length++)
+        list_init(&block_layer.gaps[length]);
+}
+
+static ALWAYS_INLINE void gap_insert(struct block *gap, size_t length)
+{
+    if (length == 0)
+        return;
+    gap[0].length = gap[length - 1].length = length;
+    list_push_front(&block_layer.gaps[length], &gap->link);
+    block_layer.lengths |= 1U << length;
+}
+
+static ALWAYS_INLINE void gap_remove(struct block *gap, size_t length)
+{
+    if (length == 0)
+        return;
+    if (gap->link.next == gap->link.prev)
+        block_layer.lengths ^= 1U << length; /* it was the only one */
+    list_remove(&gap->link);
+}
+
+static ALWAYS_INLINE bool is_free(const struct page *page, unsigned index)
+{
+    return page->state == PAGE_BLOCKS && block_flags(page->flags, index) == OS_BLOCK_FREE;
+}
+
+/* The length of the gap that starts at `block`, which is in `page`; 0 if there is none. */
+static ALWAYS_INLINE size_t gap_from(const struct page *page, const struct block *block)
+{
+    return is_free(page, block_index(block)) ? block->length : 0;
+}
+
+/* The same for the gap that ends just before `block`. */
+static ALWAYS_INLINE size_t gap_before(const struct page *page, const struct block *block)
+{
+    unsigned index = block_index(block);
+    bool found = index != 0 ? is_free(page, index - 1) : is_free(page - 1, PAGE_BLOCK_COUNT - 1);
+
+    return found ? block[-1].length : 0;
+}
+
+/* The page of the block that lies `count` after `block`, which is in `page`. */
+static ALWAYS_INLINE struct page *page_after(struct page *page, const struct block *block,
+                                             size_t count)
+{
+    return page + (block_index(block) + count) / PAGE_BLOCK_COUNT;
+}
+
+/* 01 ... 01 11, for 1 to 16 blocks. */
+static ALWAYS_INLINE uint32_t flags_for(size_t count)
+{
+    return 0xd5555555U >> (32 - 2 * count);
+}
+
+/* Every change of a page's flags is made here. */
+static ALWAYS_INLINE void block_flip_flags(struct page *page, uint32_t bits)
+{
+    page->flags ^= bits;
+}
+
+/*
+ * Turns the flags of an allocation on or off. They lie in its first and its last page; any pages
+ * between those would be all 01, and one descriptor stands for the lot.
+ */
+static ALWAYS_INLINE void mark(struct page *page, unsigned index, size_t count, bool taken)
+{
+    size_t last = index + count - 1, more_pages = last / PAGE_BLOCK_COUNT;
+
+    if (likely(more_pages == 0)) {
+        block_flip_flags(page, flags_for(count) << 2 * index);
+        return;
+    }
+    block_flip_flags(page, ALL_TAKEN << 2 * index & ALL_TAKEN);
+    if (more_pages > 1) {
+        page[1].state = taken ? PAGE_BLOCK_SPAN : PAGE_INNER;
+        page[1].count = (uint32_t)more_pages - 1;
+    }
+    block_flip_flags(&page[more_pages], flags_for(last % PAGE_BLOCK_COUNT + 1));
+    page[more_pages].continued = taken;
+}
+
+static ALWAYS_INLINE void count_taken(size_t count)
+{
+    block_layer.used += count;
+    if (block_layer.used > block_layer.peak)
+        block_layer.peak = block_layer.used;
+}
+
+/* Starts a page with all its blocks flagged 00. */
+static ALWAYS_INLINE void adopt(struct page *page)
+{
+    page->tags = 0;
+    page->flags = 0;
+    page->continued = false;
+    page->state = PAGE_BLOCKS;
+}
+
+static NOINLINE void give_many_pages(struct page *first, size_t count, irq_state_t irq)
+{
+    run_start(first, count, OWNER_BLOCKS);
+    run_shrink(first, 0, irq);
+}
+
+/* Makes gaps of free blocks that are on no list, except that whole pages among them go back. */
+static ALWAYS_INLINE void settle(struct page *page, struct block *first, size_t count,
+                                 irq_state_t irq)
+{
+    size_t head = (PAGE_BLOCK_COUNT - block_index(first)) % PAGE_BLOCK_COUNT;
+
+    if (likely(count < head + PAGE_BLOCK_COUNT)) {
+        gap_insert(first, count);
+        return;
+    }
+
+    size_t pages = (count - head) / PAGE_BLOCK_COUNT, tail = (count - head) % PAGE_BLOCK_COUNT;
+
+    gap_insert(first, head);
+    gap_insert(first + count - tail, tail);
+    page += head != 0;
+    page[0].state = page[pages - 1].state = PAGE_INNER;
+    block_layer.pages -= pages;
+    if (likely(pages <= TOP_PAGES))
+        page_give(page, pages);
+    else
+        give_many_pages(page, pages, irq);
+}
+
+/* Takes the gap at `block` off its list, if there is one, and gives its length. */
+static ALWAYS_INLINE size_t absorb_gap_from(const struct page *page, struct block *block)
+{
+    size_t length = gap_from(page, block);
+
+    gap_remove(block, length);
+    return length;
+}
+
+/* The number of pages to add behind `room` blocks that end with a page, to make them `count`. */
+static size_t pages_lacking(size_t room, size_t count)
+{
+    return (count - room + PAGE_BLOCK_COUNT - 1) / PAGE_BLOCK_COUNT;
+}
+
+/* Adds the pages from `next` on to the layer, if they are few and free. */
+static bool extend(struct page *next, size_t pages)
+{
+    return next->state == PAGE_FREE && pages <= MAX_EXTENSION && page_take_at(next, pages);
+}
+
+/* Allocates from `pages` new pages, starting `lead` blocks before them in the gap that ends there.
+ */
+static void *use_new_pages(struct page *page, size_t pages, size_t lead, size_t count)
+{
+    struct block *start = page_address(page), *first = start - lead;
+    size_t room = lead + pages * PAGE_BLOCK_COUNT;
+
+    gap_remove(first, lead);
+    room += absorb_gap_from(page + pages, first + room);
+    gap_insert(first + count, room - count);
+    adopt(page);
+    adopt(page + pages - 1);
+    mark(page - (lead != 0), block_index(first), count, true);
+    block_layer.pages += pages;
+    block_layer.frontier = page + pages - 1;
+    count_taken(count);
+    return first;
+}
+
+static struct page *take_pages(size_t count, irq_state_t irq)
+{
+    if (likely(count <= TOP_PAGES))
+        return page_take(count, order_for(count));
+    return run_search(&(os_page_request_t){.count = count}, OWNER_BLOCKS, irq);
+}
+
+/*
+ * No gap is long enough. The last growth probably left one at the end of the frontier page, and
+ * going on from there packs allocations end to end, whatever their size.
+ */
+static NOINLINE void *grow(size_t count, irq_state_t irq)
+{
+    struct page *page = block_layer.frontier;
+
+    if (page && is_free(page, PAGE_BLOCK_COUNT - 1) && (++page)->state == PAGE_FREE) {
+        size_t lead = gap_before(page, page_address(page)), pages = pages_lacking(lead, count);
+
+        if (extend(page, pages))
+            return use_new_pages(page, pages, lead, count);
+    }
+
+    size_t pages = pages_lacking(0, count);
+
+    page = take_pages(pages, irq);
+    if (!page) {
+        block_layer.failures++;
+        return NULL;
+    }
+
+    size_t lead = gap_before(page, page_address(page));
+
+    /* A gap before the new pages is used too, unless that would leave the last of them empty. */
+    return use_new_pages(page, pages, pages_lacking(lead, count) == pages ? lead : 0, count);
+}
+
+void *block_take(size_t count, irq_state_t irq)
+{
+    uint32_t long_enough = count <= LONGEST_GAP ? block_layer.lengths >> count : 0;
+
+    if (long_enough == 0)
+        return grow(count, irq);
+
+    size_t spare = lowest_bit(long_enough);
+    struct block *first = container_of(block_layer.gaps[count + spare].next, struct block, link);
+
+    gap_remove(first, count + spare);
+    gap_insert(first + count, spare);
+    mark(page_of(first), block_index(first), count, true);
+    count_taken(count);
+    return first;
+}
+
+void block_give(struct page *page, void *allocation, irq_state_t irq)
+{
+    struct block *first = allocation;
+    unsigned index = block_index(first);
+    size_t count = block_length(page, index);
+    size_t before = gap_before(page, first);
+    size_t after = absorb_gap_from(page_after(page, first, count), first + count);
+
+    gap_remove(first - before, before);
+    mark(page, index, count, false);
+    block_layer.used -= count;
+    settle(page - (before > index), first - before, before + count + after, irq);
+}
+
+bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq)
+{
+    struct block *first = allocation;
+    unsigned index = block_index(first);
+    size_t old = block_length(page, index), pages = 0;
+    size_t room = old + gap_from(page_after(page, first, old), first + old);
+
+    if (count > room) {
+        pages = pages_lacking(room, count);
+        if (block_index(first + room) != 0 || !extend(page_after(page, first, room), pages))
+            return false;
+    }
+    gap_remove(first + old, room - old);
+    mark(page, index, old, false);
+
+    /* The pages that were at the end may now be in the middle, and the other way round. */
+    struct page *old_last = page_after(page, first, old - 1);
+    struct page *room_last = page_after(page, first, room - 1);
+    struct page *last = page_after(page, first, count - 1);
+
+    if (last != page && last != old_last && last != room_last)
+        adopt(last);
+    if (old_last != page && old_last < last)
+        old_last->state = PAGE_INNER;
+    if (pages != 0) {
+        room += pages * PAGE_BLOCK_COUNT;
+        room += absorb_gap_from(last + 1, first + room);
+        block_layer.pages += pages;
+    }
+    mark(page, index, count, true);
+    block_layer.used -= old;
+    count_taken(count);
+    settle(page_after(page, first, count), first + count, room - count, irq);
+    return true;
+}
+
+void *os_block_alloc(size_t size)
+{
+    if (size == 0)
+        return NULL;
+
+    irq_state_t irq = lock_acquire(&mm_lock);
+    void *allocation = block_take(blocks_for(size), irq);
+
+    lock_release(&mm_lock, irq);
+    return allocation;
+}
+
+int os_block_free(void *allocation)
+{
+    struct page *page = page_of(allocation);
+    irq_state_t irq = lock_acquire(&mm_lock);
+
+    if (unlikely(!block_starts_at(page, allocation))) {
+        lock_release(&mm_lock, irq);
+        return allocation ? mm_refuse(allocation) : OS_OK;
+    }
+    block_give(page, allocation, irq);
+    lock_release(&mm_lock, irq);
+    return OS_OK;
+}
