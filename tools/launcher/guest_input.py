@@ -76,6 +76,11 @@ class Keyboard:
 
 
 def open_input() -> Keyboard | Script:
+    try:
+        os.fstat(STDIN)
+    except OSError:
+        # It was closed. This takes its number, which a pipe to QEMU would otherwise get.
+        os.open(os.devnull, os.O_RDONLY)
     return Keyboard() if os.isatty(STDIN) else Script()
 
 

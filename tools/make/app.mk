@@ -10,7 +10,7 @@ APP_FILES := $(sort $(foreach source,$(APP_SOURCES),$(call shorten,$(source))))
 # An object is named after the whole path of its source, which app.mk may take from anywhere.
 APP_OBJECTS := $(addprefix $(APP_OUT)/objects/,$(addsuffix .o,$(APP_FILES:/%=%)))
 
-APP_RECORD := $(CROSS_CC) $(CROSS_VERSION) $(APP_FLAGS)
+APP_RECORD := $(CROSS_CC) $(CROSS_VERSION) $(APP_FLAGS) $(APP_OUT)
 $(eval $(call record,$(APP_OUT)/flags,APP_RECORD))
 
 define app_object

@@ -30,8 +30,8 @@ need = $(if $(call which,$1),,$(error $1 is missing: run `make setup`, or instal
 sources = $(sort $(wildcard $(addprefix $(TOP),$1)))
 
 # $(call shorten,PATH): PATH without dots, and relative if it lies below the working directory.
-shorten = $(or $(patsubst %/,%,$(subst //$(CURDIR)/,,$(if $(findstring \
-    //$(CURDIR)/,//$(abspath $1)/),//)$(abspath $1)/)),.)
+# The colon, which no accepted path holds, anchors the match at the start.
+shorten = $(or $(patsubst %/,%,$(subst :,,$(subst :$(CURDIR)/,,:$(abspath $(1:~/%=$(HOME)/%))/))),.)
 
 # $(eval $(call record,FILE,VARIABLE[,CHECK])): FILE holds the value of VARIABLE and is written only
 # when that changes, so what depends on FILE is rebuilt just then. CHECK names a recipe line that

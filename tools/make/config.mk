@@ -14,6 +14,8 @@ $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choos
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
 $(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
 
+# Dependency files name their targets, so one folder must always be spelt one way.
+override O := $(call shorten,$(O))
 OUT := $(O)/$(BOARD)
 
 # Sizes in bytes, which board.mk and then app.mk may change.
@@ -33,7 +35,7 @@ APP_CFLAGS :=
 APP_KERNEL_HEADERS := 0
 
 # The application's path inside Cairn's tree; empty for one that lies outside.
-APP_IN_TREE := $(filter user/% tests/%,$(subst $(abspath $(TOP).)/,,$(abspath $(APP))))
+APP_IN_TREE := $(filter user/% tests/%,$(subst $(abspath $(TOP).)/,,$(abspath $(APP_DIR))))
 
 ifneq ($(filter tests/%,$(APP_IN_TREE)),)
 APP_KERNEL_HEADERS := 1
@@ -47,5 +49,5 @@ include $(wildcard $(APP_DIR)/app.mk)
 
 # Each application is built in a folder of its own and shares the board's kernel objects, unless it
 # changes a setting of the kernel.
-APP_OUT := $(OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP))))
+APP_OUT := $(OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP_DIR))))
 KERNEL_OUT := $(if $(call same,$(SETTING_FLAGS),$(BOARD_SETTING_FLAGS)),$(OUT),$(APP_OUT))/cairn

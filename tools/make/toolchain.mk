@@ -29,9 +29,11 @@ $(call need,$(firstword $(CROSS_CC)),$(CROSS_PACKAGE))
 @rm -f $@.probe $@.log
 endef
 
-# $(call compile,FLAGS): the recipe for a C or assembly file. Assembly goes through cpp.
+# $(call compile,FLAGS): the recipe for a C or assembly file. Assembly goes through cpp. The last line
+# does for the source what -MP does for headers: if the tree moves, make rebuilds and does not stop.
 define compile
 $(call say,$(if $(filter %.c,$<),CC,AS),$<)
 @mkdir -p $(@D)
 $(Q)$(CROSS_CC) $1 $(if $(filter %.c,$<),,-x assembler-with-cpp) -MMD -MP -c $< -o $@
+@echo '$<:' >>$(@:.o=.d)
 endef
