@@ -5,7 +5,7 @@ ISA_FLAGS := -march=rv32imac -mabi=ilp32 -mcmodel=medlow
 PRIVILEGE := machine
 include $(TOP)tools/make/riscv.mk
 
-BOARD_SOURCES := kernel/drivers/ns16550.c kernel/drivers/plic.c
+BOARD_SOURCES := boards/virt32/early.c kernel/drivers/ns16550.c kernel/drivers/plic.c
 
 IMAGE := os.elf
 IMAGE_OFFSET := 0

@@ -34,7 +34,7 @@ typedef struct {
     void *arg;
     int priority;
     size_t stack_size;    /* for os_task_create(); 0 gives the board's default */
-    os_time_t time_slice; /* how long it may keep its equals waiting; 0 for no limit */
+    os_time_t time_slice; /* CPU time between turns for its equals, 100 us or more; 0 for none */
     unsigned flags;
 } os_task_config_t;
 
@@ -71,7 +71,10 @@ int os_task_create(os_task_t **task, const os_task_config_t *config);
  */
 int os_task_init(os_task_t *task, void *stack, size_t stack_size, const os_task_config_t *config);
 
-/* Ends the calling task, as returning from its entry does. Tasks only; linear in mutexes held. */
+/*
+ * Ends the calling task, as returning from its entry does. When no task is left, the machine stops
+ * with status 0. Tasks only; linear in the mutexes that it holds.
+ */
 OS_NORETURN void os_task_exit(int status);
 
 /*
@@ -132,19 +135,19 @@ struct os_task {
     struct os_task_queue *queue; /* where it waits, if anywhere */
     void *saved_sp;
     uintptr_t *stack_bottom;
-    void *stack_top; /* thread-local storage lies just above */
-    int8_t priority, base_priority;
-    uint8_t state;
-    uint8_t waits_for;
+    void *stack_top; /* also the thread pointer: thread-local storage lies just above */
+    int result;      /* of its wait; once it has ended, its exit status */
     struct os_timeout timeout;
     uint64_t cpu_ticks;
+    int8_t priority, base_priority;
+    uint8_t state, waits_for;
+    uint8_t cooperative, sched_locks; /* either keeps other tasks from preempting it */
+    uint16_t flags;
     void *wait_data; /* what a waker needs to finish the operation for it */
-    int result;      /* of the wait; once it has ended, its exit status */
     struct os_mutex *held;
     struct os_task_queue joiner;
-    uint32_t slice_us;
-    uint16_t preempt_locks;
-    uint16_t flags;
+    uint32_t slice_ticks;
+    uint32_t slice_began; /* the low half of cpu_ticks then */
     struct os_link all;
     unsigned id;
     const struct os_task *self; /* tells a live task from other bytes */

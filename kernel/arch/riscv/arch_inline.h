@@ -1,0 +1,57 @@
+/* The parts of kernel/arch/arch.h that are too small to be worth a call. */
+#ifndef ARCH_INLINE_H
+#define ARCH_INLINE_H
+
+#include "csr.h"
+#include "lib/compiler.h"
+
+enum {
+    /* An interrupt frame, a switch, and the deepest kernel call that a task cannot avoid. */
+    ARCH_MIN_STACK = WORD == 8 ? 1024 : 384,
+    ARCH_FAULT_STACK = FAULT_STACK_SIZE,
+    ARCH_TLS_GAP = 0, /* from the thread pointer to the first variable */
+    ARCH_DWARF_RA = 1,
+    ARCH_DWARF_SP = 2,
+};
+
+/* gp points at this CPU's state, which puts each member one instruction away. */
+__extension__ register struct cpu *global_pointer __asm__("gp");
+__extension__ register uintptr_t stack_pointer __asm__("sp");
+
+static ALWAYS_INLINE struct cpu *arch_cpu(void)
+{
+    return global_pointer;
+}
+
+static ALWAYS_INLINE uintptr_t arch_sp(void)
+{
+    return stack_pointer;
+}
+
+static ALWAYS_INLINE uint64_t arch_clock(void)
+{
+#if WORD == 8
+    return csr_read(time);
+#else
+    /* Read again if the low half wrapped between the two reads. */
+    for (;;) {
+        const uint32_t high = csr_read(timeh), low = csr_read(time);
+
+        if (likely(high == csr_read(timeh)))
+            return (uint64_t)high << 32 | low;
+    }
+#endif
+}
+
+static ALWAYS_INLINE void arch_wait_for_interrupt(void)
+{
+    __asm__ volatile("wfi" : : : "memory");
+}
+
+/* Orders accesses to devices against each other and against memory. */
+static ALWAYS_INLINE void arch_io_barrier(void)
+{
+    __asm__ volatile("fence iorw, iorw" : : : "memory");
+}
+
+#endif

@@ -1,0 +1,28 @@
+/* What C and assembly must agree on. context.c checks the offsets against the structures. */
+#ifndef RISCV_LAYOUT_H
+#define RISCV_LAYOUT_H
+
+#include "mode.h"
+
+#define WORD __SIZEOF_POINTER__
+
+#define STATUS_FS 0x6000 /* the state of the FPU; zero is off */
+#define TVEC_VECTORED 1
+
+#define CPU_IRQ_STACK (0 * WORD)
+#define CPU_FAULT_STACK (1 * WORD)
+#define CPU_SCRATCH (2 * WORD)
+
+#define TASK_SAVED_SP (4 * WORD)
+#define TASK_STACK_TOP (6 * WORD)
+#define TASK_RESULT (7 * WORD)
+
+/* What arch_switch() keeps below sp, in words from sp. s0 to s11 follow downwards. */
+#define SWITCH_RA (-1)
+#define SWITCH_IRQ (-2)
+#define SWITCH_S0 (-3)
+#define SWITCH_WORDS 14
+
+#define FAULT_STACK_SIZE CONFIG_IRQ_STACK
+
+#endif

@@ -1,0 +1,44 @@
+/* Memory without an MMU: addresses are physical, and the PMP guards what little it can. */
+#include "csr.h"
+#include "kernel/arch/arch.h"
+#include "kernel/sections.h"
+
+#define PAGE_BYTES ((uintptr_t)1 << CONFIG_PAGE_SHIFT)
+
+/* Only a locked entry binds machine mode, so these cannot change with the running task. */
+enum { PMP_READ = 0x01, PMP_EXECUTE = 0x04, PMP_UP_TO = 0x08, PMP_NAPOT = 0x18, PMP_LOCKED = 0x80 };
+
+/* A naturally aligned page: its address in words, with ones in the low bits for its size. */
+static uintptr_t pmp_page(uintptr_t address)
+{
+    return (address | (PAGE_BYTES / 2 - 1)) >> 2;
+}
+
+static void protect_image(void)
+{
+    const uintptr_t guard = PMP_LOCKED | PMP_NAPOT;
+    const uintptr_t code = PMP_LOCKED | PMP_UP_TO | PMP_READ | PMP_EXECUTE;
+
+    csr_write(pmpaddr0, pmp_page(IRQ_STACK_GUARD));
+    csr_write(pmpaddr1, pmp_page(MAIN_STACK_GUARD));
+    csr_write(pmpaddr2, TEXT_START >> 2);
+    csr_write(pmpaddr3, RODATA_END >> 2);
+    csr_write(pmpcfg0, guard | guard << 8 | code << 24);
+}
+
+uint64_t arch_ram_limit(void)
+{
+    /* Leave out the last page, so that the end of every range is still an address. */
+    return UINTPTR_MAX - PAGE_BYTES + 1;
+}
+
+void arch_map_ram(const struct machine *machine)
+{
+    (void)machine;
+    protect_image();
+}
+
+void *arch_map_device(uint64_t physical)
+{
+    return (void *)(uintptr_t)physical;
+}

@@ -1,0 +1,44 @@
+/* Supervisor mode's timer, which is a CSR with Sstc and the firmware's without, and software
+ * interrupt. */
+#include "kernel/arch/arch.h"
+#include "kernel/cpu.h"
+#include "sbi.h"
+#include "trap.h"
+
+#define CSR_STIMECMP 0x14d /* by number: older assemblers lack the name */
+
+static bool has_sstc;
+static long timer_extension;
+
+void arch_timer_init(const struct machine *machine)
+{
+    has_sstc = arch_cpu()->description->has_sstc;
+    timer_extension = sbi_has(SBI_TIME) ? SBI_TIME : SBI_LEGACY_TIMER;
+    (void)machine;
+    software_interrupt_clear();
+    csr_set(sie, 1 << CAUSE_EXTERNAL);
+}
+
+void arch_timer_set(uint64_t ticks)
+{
+    if (has_sstc)
+        csr_write(CSR_STIMECMP, ticks);
+    else
+        sbi_call(timer_extension, 0, ticks, 0);
+    csr_set(sie, 1 << CAUSE_TIMER);
+}
+
+void arch_timer_stop(void)
+{
+    csr_clear(sie, 1 << CAUSE_TIMER);
+}
+
+void arch_software_interrupt(void)
+{
+    csr_set(sip, 1 << CAUSE_SOFTWARE);
+}
+
+void software_interrupt_clear(void)
+{
+    csr_clear(sip, 1 << CAUSE_SOFTWARE);
+}

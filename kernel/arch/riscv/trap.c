@@ -1,0 +1,95 @@
+/* Decides what a trap means. vectors.s has saved the registers and changed stacks. */
+#include "trap.h"
+
+#include "kernel/arch/arch.h"
+#include "kernel/fault_report.h"
+#include "kernel/irq.h"
+#include "kernel/sched/timeout.h"
+#include "kernel/sections.h"
+#include "lib/string.h"
+
+#define INTERRUPT(cause) ((UINTPTR_MAX ^ (UINTPTR_MAX >> 1)) | (cause))
+
+enum { CAUSE_ILLEGAL_INSTRUCTION = 2, CAUSE_BREAKPOINT = 3 };
+
+void trap_interrupt(uintptr_t cause)
+{
+    if (cause == INTERRUPT(CAUSE_SOFTWARE)) {
+        software_interrupt_clear();
+        irq_dispatch(OS_IRQ_SOFTWARE);
+    } else if (cause == INTERRUPT(CAUSE_TIMER)) {
+        timeout_interrupt();
+    } else if (cause == INTERRUPT(CAUSE_EXTERNAL)) {
+        irq_controller_serve();
+    } else {
+        fault_fatal(OS_FAULT_TRAP, "unexpected interrupt", (void *)cause);
+    }
+}
+
+void arch_software_interrupt_set_enabled(bool enabled)
+{
+    if (enabled)
+        csr_set(CSR_IE, 1 << CAUSE_SOFTWARE);
+    else
+        csr_clear(CSR_IE, 1 << CAUSE_SOFTWARE);
+}
+
+static const char *exception_name(uintptr_t cause)
+{
+    static const char *const names[] = {
+        [0] = "misaligned instruction",   [1] = "instruction access fault",
+        [2] = "illegal instruction",      [3] = "breakpoint",
+        [4] = "misaligned load",          [5] = "load access fault",
+        [6] = "misaligned store",         [7] = "store access fault",
+        [8] = "ecall from user mode",     [9] = "ecall from supervisor mode",
+        [11] = "ecall from machine mode", [12] = "instruction page fault",
+        [13] = "load page fault",         [15] = "store page fault",
+    };
+
+    return cause < ARRAY_SIZE(names) && names[cause] ? names[cause] : "unknown exception";
+}
+
+/*
+ * A task's first FP instruction is illegal, because the FPU is off. Turn it on and try again; an
+ * instruction that is illegal for another reason comes back here with the FPU on.
+ */
+static bool started_fpu(uintptr_t cause)
+{
+#ifdef __riscv_flen
+    if (cause == CAUSE_ILLEGAL_INSTRUCTION && !(csr_read(CSR_STATUS) & STATUS_FS)) {
+        fpu_start();
+        return csr_read(CSR_STATUS) & STATUS_FS;
+    }
+#endif
+    (void)cause;
+    return false;
+}
+
+void trap_exception(const uintptr_t registers[32])
+{
+    const uintptr_t cause = csr_read(CSR_CAUSE);
+
+    if (started_fpu(cause))
+        return;
+
+    struct unwind_frame frame = {.pc = registers[0]};
+    /* For these two the hardware gives the instruction, or nothing, in place of an address. */
+    const bool at_pc = cause == CAUSE_ILLEGAL_INSTRUCTION || cause == CAUSE_BREAKPOINT;
+
+    memcpy(&frame.registers[1], &registers[1], 31 * sizeof registers[0]);
+    fault_from_trap(exception_name(cause), at_pc ? frame.pc : csr_read(CSR_TVAL), &frame);
+}
+
+bool arch_is_return_address(uintptr_t value)
+{
+    enum { CALL_MASK = 0xfff, JAL_RA = 0x0ef, JALR_RA = 0x0e7 };
+    enum { C_JALR_MASK = 0xf07f, C_JALR = 0x9002, C_JAL_MASK = 0xe003, C_JAL = 0x2001 };
+
+    if (value % 2 != 0 || value < TEXT_START + 4 || value > TEXT_END)
+        return false;
+
+    const uint16_t *code = (const uint16_t *)value;
+
+    return (code[-2] & CALL_MASK) == JAL_RA || (code[-2] & CALL_MASK) == JALR_RA ||
+           (code[-1] & C_JALR_MASK) == C_JALR || (WORD == 4 && (code[-1] & C_JAL_MASK) == C_JAL);
+}

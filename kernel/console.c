@@ -1,0 +1,146 @@
+/*
+ * Moves bytes between tasks and the UART. Input is buffered by the interrupt handler. Output is not
+ * buffered, so what a task has printed is out before a crash or a breakpoint.
+ */
+#include "kernel/console.h"
+
+#include <os/irq.h>
+#include <os/sem.h>
+
+#include "kernel/arch/arch.h"
+#include "kernel/drivers/uart.h"
+#include "kernel/lock.h"
+
+enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4 };
+
+_Static_assert((INPUT_SIZE & (INPUT_SIZE - 1)) == 0, "the counts must wrap with the buffer");
+
+extern const struct uart_driver _uart_drivers_start[], _uart_drivers_end[];
+
+static struct lock console_lock = {"console"};
+static const struct uart_driver *uart;
+static bool has_interrupts, wants_room;
+static char last_put = '\n';
+
+static char input[INPUT_SIZE];
+static unsigned received, consumed; /* they only count up */
+
+static os_sem_t input_bytes = OS_SEM_INITIALIZER(0, INPUT_SIZE); /* a token for each */
+static os_sem_t room_came = OS_SEM_INITIALIZER(0, 1);
+
+bool console_init(const struct machine_uart *wanted)
+{
+    for (const struct uart_driver *each = _uart_drivers_start; each < _uart_drivers_end; each++) {
+        if (each->kind == (int)wanted->kind) {
+            each->init(wanted);
+            uart = each;
+        }
+    }
+    return uart != NULL;
+}
+
+/* While the buffer is full, input stays in the UART, which holds the sender back if it can. */
+static void update_interrupts(void)
+{
+    uart->set_interrupts(received - consumed < INPUT_SIZE, wants_room);
+}
+
+static void on_interrupt(void *arg)
+{
+    const irq_state_t irq = lock_acquire(&console_lock);
+    const bool wake_writer = wants_room;
+    int count = 0;
+
+    (void)arg;
+    /* Off and on again, so that a request that is still due makes a new edge. */
+    uart->set_interrupts(false, false);
+    for (; count < BYTES_PER_INTERRUPT && received - consumed < INPUT_SIZE; count++, received++) {
+        if (!uart->try_get(&input[received % INPUT_SIZE]))
+            break;
+    }
+    wants_room = false;
+    update_interrupts();
+    lock_release(&console_lock, irq);
+
+    while (count-- > 0)
+        os_sem_give(&input_bytes);
+    if (wake_writer)
+        os_sem_give(&room_came);
+}
+
+void console_start_interrupts(const struct machine_uart *description)
+{
+    if (!uart || !description->irq || os_irq_attach(description->irq, on_interrupt, NULL) != OS_OK)
+        return;
+    has_interrupts = true;
+    update_interrupts();
+    os_irq_enable(description->irq);
+}
+
+static char take_byte(void)
+{
+    const irq_state_t irq = lock_acquire(&console_lock);
+    const bool was_full = received - consumed == INPUT_SIZE;
+    const char c = input[consumed++ % INPUT_SIZE];
+
+    if (was_full)
+        update_interrupts();
+    lock_release(&console_lock, irq);
+    return c;
+}
+
+int os_console_read(void *buffer, size_t size, os_time_t timeout)
+{
+    char *bytes = buffer;
+    int count = 0, result = OS_OK;
+
+    if (!buffer || size == 0)
+        return OS_EINVAL;
+    if (!has_interrupts)
+        return OS_ENOTSUP;
+    while ((size_t)count < MIN(size, INPUT_SIZE) && result == OS_OK) {
+        result = os_sem_take(&input_bytes, count == 0 ? timeout : OS_NO_WAIT);
+        if (result == OS_OK)
+            bytes[count++] = take_byte();
+    }
+    return count > 0 ? count : result;
+}
+
+void console_put(char c)
+{
+    last_put = c;
+    if (!uart) {
+        arch_early_put(c);
+        return;
+    }
+    for (;;) {
+        const irq_state_t irq = lock_acquire(&console_lock);
+        const bool sent = uart->try_put(c);
+        const bool sleep = !sent && has_interrupts && arch_irq_were_on(irq);
+
+        if (sleep) {
+            wants_room = true;
+            update_interrupts();
+        }
+        lock_release(&console_lock, irq);
+        if (sent)
+            return;
+        if (sleep)
+            os_sem_take(&room_came,
+                        OS_FOREVER); /* refused under the scheduler lock: then we spin */
+    }
+}
+
+void console_fresh_line(void)
+{
+    if (last_put != '\n') {
+        console_put('\r');
+        console_put('\n');
+    }
+}
+
+void console_drain(void)
+{
+    while (uart && !uart->is_drained()) {
+    }
+}

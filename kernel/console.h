@@ -1,0 +1,27 @@
+/* The kernel's side of the console. Until console_init(), output goes to arch_early_put(). */
+#ifndef KERNEL_CONSOLE_H
+#define KERNEL_CONSOLE_H
+
+#include <os/console.h>
+
+#include "kernel/machine/machine.h"
+
+/* Starts polled output. False if the board has no driver for this UART. */
+bool console_init(const struct machine_uart *uart);
+
+/* After irq_init(). */
+void console_start_interrupts(const struct machine_uart *uart);
+
+/* Sends one byte as it is. Sleeps while the UART is busy if the caller can, and spins if not. */
+void console_put(char c);
+
+/* Begins a new line, unless the last byte sent ended one. */
+void console_fresh_line(void);
+
+/* Spins until the last byte has left. */
+void console_drain(void);
+
+/* From now on os_printf() takes no mutex: the scheduler may be what broke. */
+void console_enter_panic(void);
+
+#endif

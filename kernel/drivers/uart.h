@@ -1,0 +1,27 @@
+/* What the console asks of a UART's driver. It calls with its lock held, and no call waits. */
+#ifndef KERNEL_DRIVERS_UART_H
+#define KERNEL_DRIVERS_UART_H
+
+#include "kernel/machine/machine.h"
+
+struct uart_driver {
+    int kind; /* of struct machine_uart */
+
+    /* Leaves the UART's interrupts off, and keeps what it has already received. */
+    void (*init)(const struct machine_uart *uart);
+
+    bool (*try_put)(char c);
+    bool (*try_get)(char *c);
+
+    /* Whether to interrupt while there is a byte to get, and while there is room to put one. */
+    void (*set_interrupts)(bool can_get, bool can_put);
+
+    /* Whether all that was put has left the chip, so that the power can go. */
+    bool (*is_drained)(void);
+};
+
+/* os.ld gathers the drivers that the board links, and the console picks by the devicetree. */
+#define UART_DRIVER \
+    static const struct uart_driver driver __attribute__((section(".uart_drivers"), used))
+
+#endif

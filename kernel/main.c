@@ -1,0 +1,89 @@
+/* Boot, from the first line of C to the application's main(). */
+#include <os/page.h>
+#include <os/system.h>
+
+#include "kernel/console.h"
+#include "kernel/fault.h"
+#include "kernel/irq.h"
+#include "kernel/mm/boot.h"
+#include "kernel/ram.h"
+#include "kernel/sched/clock.h"
+#include "kernel/sched/task.h"
+#include "kernel/sched/timeout.h"
+#include "kernel/sections.h"
+#include "kernel/system.h"
+
+/* No loader says how long the devicetree is. This only bounds what a broken header can claim. */
+enum { DEVICETREE_LIMIT = 2 << 20 };
+
+int main(int argc, char **argv);
+
+static void discover(uintptr_t cpu_id, uintptr_t devicetree)
+{
+    const char *problem = devicetree ? machine_discover(&this_machine, arch_map_device(devicetree),
+                                                        DEVICETREE_LIMIT, cpu_id)
+                                     : "the loader passed none";
+
+    if (problem)
+        panic("devicetree: %s", problem);
+    arch_cpu()->id = cpu_id;
+    for (unsigned i = 0; i < this_machine.cpu_count; i++) {
+        if (this_machine.cpus[i].id == cpu_id)
+            arch_cpu()->description = &this_machine.cpus[i];
+    }
+    if (!arch_cpu()->description)
+        panic("devicetree: the boot CPU, %lu, is not in it", (unsigned long)cpu_id);
+}
+
+static void log_range(const char *name, uintptr_t start, uintptr_t end)
+{
+    os_printf("%-7s %p - %p %8lu KiB\n", name, (void *)start, (void *)end,
+              (unsigned long)(end - start + 1023) / 1024);
+}
+
+static void log_memory(void)
+{
+    os_page_stats_t pages;
+
+    log_range("TEXT", TEXT_START, TEXT_END);
+    log_range("RODATA", RODATA_START, RODATA_END);
+    log_range("DATA", DATA_START, DATA_END);
+    log_range("BSS", BSS_START, BSS_END);
+    log_range("HEAP", HEAP_START, ram_heap_end(&this_machine));
+    for (unsigned i = 0; i < this_machine.ram_count; i++) {
+        const uintptr_t start = (uintptr_t)phys_to_virt(this_machine.ram[i].base);
+
+        log_range("RAM", start, start + (uintptr_t)this_machine.ram[i].size);
+    }
+    os_page_stats(&pages);
+    os_printf("PAGES   %zu of %u bytes, %zu free\n", pages.total, 1U << CONFIG_PAGE_SHIFT,
+              pages.free);
+}
+
+static int run_main(void *arg)
+{
+    static char *argv[] = {NULL};
+
+    (void)arg;
+    os_system_exit(main(0, argv));
+}
+
+void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_phys)
+{
+    boot_init(virt_minus_phys);
+    discover(cpu_id, devicetree);
+    console_init(&this_machine.console);
+    os_printf("Cairn %s on %s, CPU %lu\n", CONFIG_VERSION, this_machine.model,
+              (unsigned long)cpu_id);
+
+    ram_init(&this_machine, devicetree);
+    irq_init(&this_machine);
+    mm_init();
+    log_memory();
+
+    clock_init(this_machine.timer_hz);
+    arch_timer_init(&this_machine);
+    timeout_init();
+    console_start_interrupts(&this_machine.console);
+    tasks_start(run_main);
+}

@@ -1,0 +1,54 @@
+/*
+ * A slice is counted in the task's own CPU time, so being preempted neither uses it up nor renews
+ * it. The time-out is not cancelled when the task stops running: that would cost every switch a
+ * test, while an expiry that finds nothing to do is harmless.
+ */
+#include "kernel/sched/slice.h"
+
+#include "kernel/sched/clock.h"
+#include "kernel/sched/sched.h"
+#include "kernel/sched/timeout.h"
+
+/* With less, a slow core would spend the whole slice on the interrupt that ends it. */
+#define SHORTEST_SLICE OS_US(100)
+
+uint32_t slice_to_ticks(os_time_t slice)
+{
+    if (slice == 0)
+        return 0;
+
+    const uint64_t ticks = clock_to_ticks(MAX(slice, SHORTEST_SLICE));
+
+    return (uint32_t)MIN(ticks, INT32_MAX);
+}
+
+static uint32_t ticks_left(const os_task_t *task)
+{
+    const uint32_t used = (uint32_t)task->cpu_ticks - task->slice_began;
+
+    return used < task->slice_ticks ? task->slice_ticks - used : 0;
+}
+
+static void slice_expired(struct os_timeout *timeout)
+{
+    os_task_t *task = current_task();
+
+    (void)timeout;
+    if (!task->slice_ticks || !task_is_ready(task))
+        return;
+    sched_charge();
+    if (ticks_left(task) == 0) {
+        task->slice_began = (uint32_t)task->cpu_ticks;
+        ready_requeue(task);
+    }
+    slice_resume(task);
+}
+
+void slice_resume(os_task_t *task)
+{
+    struct cpu *cpu = arch_cpu();
+
+    timeout_cancel(&cpu->slice_end);
+    cpu->slice_end.expire = slice_expired;
+    timeout_add(&cpu->slice_end, clock_to_ns(cpu->charged_until + ticks_left(task)));
+}

@@ -1,0 +1,30 @@
+/* What the files that deal with a task's life share. */
+#ifndef KERNEL_SCHED_TASK_H
+#define KERNEL_SCHED_TASK_H
+
+#include "kernel/sched/sched.h"
+
+/* os_task_t's flags. */
+enum {
+    TASK_ALLOCATED = 1 << 0, /* by os_task_create(): stack_bottom is the allocation */
+    TASK_DETACHED = 1 << 1,
+    TASK_KILLED = 1 << 2,
+    TASK_CLAIMED = 1 << 3, /* another is joining it */
+    TASK_JOINING = 1 << 4, /* it has claimed the task in its wait_data */
+};
+
+/* Starts the idle task and one that runs `entry`, and gives the CPU to them. */
+OS_NORETURN void tasks_start(int (*entry)(void *));
+
+/* Fills in a task that nobody knows of yet. The stack must fit. */
+void task_prepare(os_task_t *task, void *stack, size_t size, const os_task_config_t *config);
+
+/* The tasks that have not ended, apart from the idle one. Under the lock. */
+extern unsigned living_tasks;
+
+/* The list of all tasks. Adding and removing are under the lock; searching takes it. */
+void registry_add(os_task_t *task);
+void registry_remove(os_task_t *task);
+bool registry_contains(const os_task_t *task);
+
+#endif

@@ -1,0 +1,112 @@
+/* The one way to wait, and sleeping, which is waiting for nothing. */
+#include "kernel/sched/wait.h"
+
+#include "kernel/sched/clock.h"
+#include "kernel/sched/mutex.h"
+
+static ALWAYS_INLINE os_task_t *enqueue(struct os_task_queue *queue, enum wait_kind kind)
+{
+    os_task_t *task = current_task();
+
+    ready_remove(task);
+    task_queue_add(queue, task);
+    task->queue = queue;
+    task->waits_for = kind;
+    return task;
+}
+
+void wait_begin(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind)
+{
+    os_task_t *task = enqueue(queue, kind);
+
+    if (timeout != OS_FOREVER)
+        timeout_add(&task->timeout, clock_deadline(timeout));
+}
+
+int wait_on(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind, irq_state_t irq)
+{
+    const int refusal = wait_refusal(timeout, irq);
+
+    if (refusal)
+        return sched_leave(irq, refusal);
+    wait_begin(queue, timeout, kind);
+    return sched_switch(irq);
+}
+
+void wait_end(os_task_t *task)
+{
+    task_queue_remove(task->queue, task);
+    task->waits_for = WAIT_NONE;
+    if (likely(task->state == TASK_ACTIVE))
+        ready_add(task);
+    if (timeout_is_pending(&task->timeout))
+        timeout_cancel(&task->timeout);
+}
+
+/* The task that must act before this one can go on, where that is known. */
+static os_task_t *blocker_of(const os_task_t *task)
+{
+    if (task->waits_for == WAIT_JOIN)
+        return container_of(task->queue, os_task_t, joiner);
+    return mutex_blocker_of(task);
+}
+
+bool wait_would_deadlock(const os_task_t *task)
+{
+    while (task && task != current_task())
+        task = blocker_of(task);
+    return task != NULL;
+}
+
+void wait_abort(os_task_t *task, int result)
+{
+    os_task_t *owner = mutex_blocker_of(task);
+
+    task->result = result;
+    wait_end(task);
+    priority_update(owner);
+}
+
+void wait_abort_all(struct os_task_queue *queue, int result, irq_state_t irq)
+{
+    current_task()->sched_locks++;
+    while (queue->first) {
+        wait_abort(queue->first, result);
+        lock_breathe(&sched_lock, irq);
+    }
+    current_task()->sched_locks--;
+}
+
+static void wait_timed_out(struct os_timeout *timeout)
+{
+    os_task_t *task = container_of(timeout, os_task_t, timeout);
+
+    wait_abort(task, task->waits_for == WAIT_SLEEP ? OS_OK : OS_ETIMEDOUT);
+}
+
+void wait_init(os_task_t *task)
+{
+    task->timeout.expire = wait_timed_out;
+}
+
+int os_sleep_until(os_time_t deadline)
+{
+    static struct os_task_queue sleepers;
+
+    if (deadline <= os_time_now())
+        return OS_OK;
+
+    const irq_state_t irq = sched_enter();
+
+    if (!sched_can_block(irq))
+        return sched_leave(irq, OS_ECONTEXT);
+    wait_begin(&sleepers, OS_FOREVER, WAIT_SLEEP);
+    if (deadline != OS_FOREVER)
+        timeout_add(&current_task()->timeout, deadline);
+    return sched_switch(irq);
+}
+
+int os_sleep(os_time_t duration)
+{
+    return duration > 0 ? os_sleep_until(clock_deadline(duration)) : OS_OK;
+}

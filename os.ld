@@ -1,0 +1,108 @@
+/*
+ * The layout of the image, on every board:
+ *
+ *     text | rodata | data | bss | stacks | heap ...
+ *
+ * The board's memory.ld gives PAGE_SIZE and the regions ROM and RAM, which may be the same.
+ * mem.s hands the symbols to C.
+ */
+INCLUDE memory.ld
+
+ENTRY(_start)
+
+PHDRS
+{
+    text PT_LOAD FLAGS(5);   /* read, execute */
+    rodata PT_LOAD FLAGS(4); /* read */
+    data PT_LOAD FLAGS(6);   /* read, write */
+    tls PT_TLS;
+}
+
+SECTIONS
+{
+    .text : {
+        _text_start = .;
+        KEEP(*(.text.start))
+        *(.text .text.*)
+        . = ALIGN(PAGE_SIZE);
+        _text_end = .;
+    } >ROM :text
+
+    .rodata : {
+        _rodata_start = .;
+        *(.rodata .rodata.* .srodata .srodata.* .got .got.plt)
+        . = ALIGN(8);
+        _uart_drivers_start = .;
+        KEEP(*(.uart_drivers))
+        _uart_drivers_end = .;
+    } >ROM :rodata
+
+    /* The call-frame tables, for backtraces. */
+    .eh_frame : {
+        _eh_frame_start = .;
+        KEEP(*(.eh_frame))
+        _eh_frame_end = .;
+    } >ROM :rodata
+
+    /* The pattern for each task's thread-local storage. .tbss takes no room in the image. */
+    .tdata : ALIGN(16) { *(.tdata .tdata.*) } >ROM :rodata :tls
+    .tbss : { *(.tbss .tbss.* .tcommon) } >ROM :rodata :tls
+    _tls_start = ADDR(.tdata);
+    _tls_data_size = SIZEOF(.tdata);
+    _tls_size = SIZEOF(.tbss) ? ADDR(.tbss) + SIZEOF(.tbss) - ADDR(.tdata) : SIZEOF(.tdata);
+    _tls_alignment = MAX(16, MAX(ALIGNOF(.tdata), ALIGNOF(.tbss)));
+
+    .rodata_end : {
+        BYTE(0)
+        . = ALIGN(PAGE_SIZE);
+        _rodata_end = .;
+    } >ROM :rodata
+
+    .data : {
+        _data_start = .;
+        *(.data .data.* .sdata .sdata.*)
+        . = ALIGN(16);
+        _data_end = .;
+    } >RAM AT>ROM :data
+
+    .bss (NOLOAD) : {
+        _bss_start = .;
+        *(.sbss .sbss.* .bss .bss.* COMMON)
+        . = ALIGN(16);
+        _bss_end = .;
+    } >RAM :data
+
+    /*
+     * Stacks grow down. Where the hardware can protect the guard pages, they stop a runaway stack,
+     * also one in the heap, before it reaches the kernel's data. A task's stack ends with room for
+     * its thread-local storage.
+     */
+    .stacks (NOLOAD) : {
+        _idle_stack_start = .;
+        KEEP(*(.stack.idle))
+        . += _tls_size + 2 * _tls_alignment;
+        _idle_stack_end = .;
+
+        . = ALIGN(PAGE_SIZE);
+        _irq_stack_guard = .;
+        . += PAGE_SIZE;
+        KEEP(*(.stack.irq))
+
+        . = ALIGN(PAGE_SIZE);
+        _main_stack_guard = .;
+        . += PAGE_SIZE;
+        _main_stack_start = .;
+        KEEP(*(.stack.main))
+        . += _tls_size + 2 * _tls_alignment;
+        . = ALIGN(PAGE_SIZE);
+        _main_stack_end = .;
+    } >RAM :data
+
+    _memory_start = ORIGIN(RAM);
+    _memory_end = ORIGIN(RAM) + LENGTH(RAM);
+    _heap_start = _main_stack_end;
+    _heap_size = _memory_end - _heap_start;
+    _image_size = _heap_start - _memory_start;
+
+    /DISCARD/ : { *(.note .note.* .eh_frame_hdr) }
+}

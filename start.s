@@ -1,0 +1,104 @@
+/*
+ * RISC-V entry, rv32 and rv64: from the loader to kernel_main(). The loader passes the hart ID in
+ * a0 and the devicetree in a1. With an MMU we are not yet at the address we were linked for, so
+ * every address here is formed relative to pc (lla), and is physical until paging is on.
+ */
+#include "asm.h"
+
+    .section .text.start, "ax"
+    .globl _start
+_start:
+#if RISCV_PAGING
+    /* The 64-byte header that U-Boot's booti wants. A compressed jump would shift its fields. */
+    .option push
+    .option norvc
+    .option norelax
+    j       1f
+    .word   0
+    .option pop
+    .dword  0x200000                /* load this far into RAM, clear of the firmware */
+    .dword  _image_size
+    .dword  0                       /* flags: little-endian */
+    .word   2, 0                    /* header version */
+    .dword  0
+    .ascii  "RISCV\0\0\0", "RSC\x05"
+    .word   0
+1:
+#endif
+    .cfi_startproc
+    .cfi_undefined ra               /* backtraces end here */
+    csrw    CSR_IE, zero
+    csrci   CSR_STATUS, STATUS_IE
+    li      t0, STATUS_FS           /* the FPU stays off until a task uses it */
+    csrc    CSR_STATUS, t0
+
+    /* All harts may arrive at once. The first one boots. */
+    lla     t0, boot_hart_chosen
+    li      t1, 1
+    amoswap.w t1, t1, (t0)
+    bnez    t1, park
+
+    lla     t0, _bss_start
+    lla     t1, _bss_end
+2:  STORE   zero, (t0)
+    addi    t0, t0, WORD
+    bltu    t0, t1, 2b
+
+    /* Boot on the interrupt stack: nothing else needs it before the first task runs. */
+    lla     sp, irq_stacks + CONFIG_IRQ_STACK
+    mv      s0, a0
+    mv      s1, a1
+    li      s2, 0                   /* virtual minus physical address of the image */
+
+#if RISCV_PAGING
+    lla     a0, _start
+    ld      a1, link_address
+    sub     s2, a1, a0
+    call    paging_boot_tables      /* gives the value for satp */
+
+    /*
+     * Once paging is on, the next fetch, from a physical address, faults. That is our jump to the
+     * linked address, and it saves an identity mapping.
+     */
+    lla     t0, 3f
+    add     t0, t0, s2
+    csrw    stvec, t0
+    sfence.vma
+    csrw    satp, a0
+    sfence.vma
+    jr      t0
+    .balign 4
+3:  sfence.vma
+    add     sp, sp, s2
+#endif
+
+    /* From here on a trap is reported. */
+    lla     gp, cpus
+    csrw    CSR_SCRATCH, gp
+    lla     t0, fault_stacks + FAULT_STACK_SIZE
+    STORE   t0, CPU_FAULT_STACK(gp)
+    STORE   sp, CPU_IRQ_STACK(gp)
+    lla     t0, trap_vectors + TVEC_VECTORED
+    csrw    CSR_TVEC, t0
+
+    mv      a0, s0
+    mv      a1, s1
+    mv      a2, s2
+    call    kernel_main
+
+park:
+    wfi
+    j       park
+    .cfi_endproc
+
+#if RISCV_PAGING
+    .balign 8
+link_address:
+    .dword  _start
+#endif
+
+    /* Not in .bss, which the winner clears while others may still be arriving. */
+    .data
+    .balign 4
+boot_hart_chosen:
+    .word   0
