@@ -32,6 +32,7 @@ struct demo {
 struct worker {
     struct demo *demo;
     os_task_t *task;
+    void *held; /* its latest allocation; the shell frees the last */
     uint8_t index;
     char name[sizeof("preempt-A")];
 };
@@ -56,9 +57,8 @@ static uint32_t spin_until_turn(const struct worker *worker)
 
 static int work(void *arg)
 {
-    const struct worker *worker = arg;
+    struct worker *worker = arg;
     struct demo *demo = worker->demo;
-    void *held = NULL;
 
     for (unsigned round = 1; round <= ROUNDS; round++) {
         uint32_t spins = demo->cooperative ? 0 : spin_until_turn(worker);
@@ -66,14 +66,14 @@ static int work(void *arg)
         /* No lock: a cooperative task is not preempted, and the others wait for their turn. */
         unsigned step = atomic_load(&demo->steps);
 
-        os_block_free(held);
-        held = os_block_alloc(size_in_round(round));
-        demo->log[step] = (struct step){(uintptr_t)held, spins, worker->index, (uint8_t)round};
+        os_block_free(worker->held);
+        worker->held = os_block_alloc(size_in_round(round));
+        demo->log[step] =
+            (struct step){(uintptr_t)worker->held, spins, worker->index, (uint8_t)round};
         atomic_store(&demo->steps, step + 1);
         if (demo->cooperative)
             os_task_yield();
     }
-    os_block_free(held);
     return 0;
 }
 
@@ -89,8 +89,7 @@ static int start(struct worker *worker, struct demo *demo, int index)
         .flags = demo->cooperative ? OS_TASK_COOPERATIVE : 0,
     };
 
-    worker->demo = demo;
-    worker->index = (uint8_t)index;
+    *worker = (struct worker){.demo = demo, .index = (uint8_t)index};
     os_snprintf(worker->name, sizeof(worker->name), "%s-%c", demo->cooperative ? "coop" : "preempt",
                 'A' + index);
     return os_task_create(&worker->task, &config);
@@ -112,6 +111,8 @@ static int run_workers(struct worker workers[], struct demo *demo)
             os_task_join(workers[i].task, NULL, OS_FOREVER);
         }
     }
+    for (int i = 0; i < started; i++)
+        os_block_free(workers[i].held);
     return result;
 }
 

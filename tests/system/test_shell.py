@@ -1,0 +1,189 @@
+"""The shell as its user meets it, typed at and piped to, on every board."""
+
+import re
+
+import pytest
+
+from harness import PROMPT
+
+COMMANDS = "help mem alloc free blocks pages ps demo uptime poweroff".split()
+SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
+
+
+@pytest.fixture
+def shell(cairn, board):
+    session = cairn.spawn(board)
+    session.first_screen = session.wait_for_prompt()
+    return session
+
+
+def answers(cairn, board, script, **variables):
+    """Pipes a script that ends without poweroff, and returns (echo, answer) for each line."""
+    status, output = cairn.run(board, input=script, **variables)
+    assert status == 0, output
+    return [tuple(part.split("\n", 1)) for part in output.split(PROMPT)[1:-1]]
+
+
+def ask(shell, line):
+    shell.send(line + "\r")
+    return shell.wait_for_prompt().split("\n", 1)[1]
+
+
+def allocate(shell, size):
+    return int(re.match(r"0x[0-9a-f]+", ask(shell, f"alloc {size}"))[0], 16)
+
+
+def fits_the_screen(text):
+    lines = text.splitlines()
+    return len(lines) < SCREEN_ROWS and max(map(len, lines)) <= SCREEN_COLUMNS
+
+
+def pages_drawn(picture):
+    rows = re.findall(r"^0x[0-9a-f]+  ([.PBR]+)(?: x(\d+))?", picture, re.MULTILINE)
+    return {symbol: sum(row.count(symbol) * int(times or 1) for row, times in rows)
+            for symbol in ".PBR"}
+
+
+def every_screen(shell, command):
+    screens = []
+    while command:
+        screens.append(ask(shell, command))
+        assert fits_the_screen(screens[-1]), screens[-1]
+        more = re.search(r"^more: (.*)", screens[-1], re.MULTILINE)
+        command = more and more[1]
+    return screens
+
+
+def test_first_visit(shell):
+    assert "poweroff" in shell.first_screen and "Ctrl-D" in shell.first_screen
+    listing = ask(shell, "help")
+    assert re.findall(r"^  (\w+)", listing, re.MULTILINE) == COMMANDS
+    assert fits_the_screen(listing)
+    assert re.fullmatch(r"  alloc SIZE .*\n", ask(shell, "help ALLOC"))
+    assert re.search(r"main +running +16 ", ask(shell, "ps"))
+    first, second = (float(ask(shell, "uptime").split()[1]) for _ in range(2))
+    assert 0 < first <= second
+    shell.send("poweroff\r")
+    assert shell.wait_for_exit() == 0
+
+
+def test_alloc_shows_the_flags(cairn, board):
+    expected = {"1": "11", "256": "11", "257": "01 11", "513": "01 01 11", "0x200": "01 11",
+                "4K": "01 " * 15 + "11", "1m": "01 " * 16 + "... " + "01 " * 15 + "11"}
+    results = answers(cairn, board, "".join(f"alloc {size}\n" for size in expected))
+    flags = [re.fullmatch(r"0x[0-9a-f]+00: .* flags (.*)\n", answer)[1] for _, answer in results]
+    assert flags == list(expected.values())
+
+
+def test_free_takes_only_what_the_shell_allocated(shell):
+    before = ask(shell, "mem")
+    stack = re.match(r"0x[0-9a-f]+", ask(shell, "blocks"))
+    first, second, third = (allocate(shell, 513) for _ in range(3))
+    assert ask(shell, "mem") != before
+    assert f"{second:#x} is\n" in ask(shell, f"free {second + 256:#x}")
+    for foreign in ["0", "0x1234"] + ([stack[0]] if stack else []):
+        assert "not allocated by this shell" in ask(shell, f"free {foreign}")
+    for address in second, first, third:
+        assert ask(shell, f"FREE {address:#X}") == f"freed 3 blocks at {address:#x}\n"
+        assert "already free" in ask(shell, f"free {address:#x}")
+    assert ask(shell, "mem") == before
+
+
+def test_mistakes_get_a_message_and_change_nothing(cairn, board):
+    largest = "0xffffffff" if board == "virt32" else "0xffffffffffffffff"
+    mistakes = {
+        "frobnicate": "unknown command 'frobnicate'",
+        "help me": "unknown command 'me'",
+        "alloc": "usage: alloc SIZE",
+        "alloc 4 K": "usage: alloc SIZE",
+        "poweroff" + " now" * 20: "usage: poweroff",
+        "alloc 12x": "bad number '12x'",
+        "alloc -1": "bad number '-1'",
+        "alloc 0": "at least 1",
+        "alloc 1G": "out of memory",
+        f"alloc {largest}": "out of memory",
+        f"alloc {largest}0": "too large",
+        "alloc 17179869184G": "too large",
+        "pages 0x10": "not an address in RAM",
+        "alloc 1" + " " * 5000 + "0": "line too long",
+    }
+    before, *results, after = answers(cairn, board, "\n".join(["mem", *mistakes, "mem"]))
+    assert len(results) == len(mistakes)
+    for (_, answer), message in zip(results, mistakes.values()):
+        assert message in answer
+    assert before == after
+
+
+def test_a_long_untidy_script_loses_nothing(cairn, board):
+    forms = ["alloc {}\n", "  ALLOC   {}  \r\n", "Alloc\t{:#x} # note\r", "alloc {}9\b\n",
+             "alloc {}9\x7f\r\n"]
+    sizes = range(1, 301)
+    script = "\ufeff" + "".join(forms[size % len(forms)].format(size) for size in sizes) + "mem"
+    *results, (_, memory) = answers(cairn, board, script)
+    assert [int(answer.split()[1]) for _, answer in results] == list(sizes)
+    assert len({answer.split()[0] for _, answer in results}) == len(sizes)
+    assert f"{len(sizes)} allocations" in memory
+
+
+def test_editing_and_history(shell):
+    assert ": 513 bytes" in ask(shell, "lloc 53\x1b[D1\x1b[Ha")
+    assert ": 514 bytes" in ask(shell, "\x1b[A\x7f4")
+    assert ": 513 bytes" in ask(shell, "\x1b[A\x1b[A")
+    shell.send("poweroff\x03")
+    assert shell.wait_for_prompt() == "poweroff^C\n"
+    shell.send("\x04")
+    assert shell.wait_for_exit() == 0
+
+
+@pytest.mark.parametrize("icount", [False, True])
+def test_demo_interleaves_and_gives_everything_back(cairn, board, icount):
+    before, (_, demo), after = answers(cairn, board, "mem\ndemo\nmem\n", icount=icount)
+    steps = re.findall(r"^  (\S+) step (\d): \d+ bytes at 0x", demo, re.MULTILINE)
+    assert steps == [(f"{kind}-{task}", step)
+                     for kind in ("coop", "preempt") for step in "123" for task in "ABC"]
+    free = re.search(r"free: +(\d+)", before[1])[1]
+    assert f"{free} bytes before, {free} after: unchanged" in demo
+    assert before == after
+    assert fits_the_screen(demo)
+
+
+def test_demo_survives_any_lack_of_memory(cairn, board):
+    shell = cairn.spawn(board, RAM="16M")
+    shell.wait_for_prompt()
+    spare = [allocate(shell, "4K") for _ in range(16)]
+    for shift in range(23, 7, -1):
+        while "error" not in ask(shell, f"alloc {1 << shift}"):
+            pass
+    outcomes = []
+    for address in spare:
+        outcomes.append(ask(shell, "demo"))
+        assert outcomes[-1].endswith("unchanged\n")
+        ask(shell, f"free {address:#x}")
+    assert "cannot run the tasks" in outcomes[0]
+
+
+def test_blocks_draws_an_allocation_where_it_is(shell):
+    address = allocate(shell, 513)
+    picture = ask(shell, "blocks")
+    drawn = {int(start, 16) + 256 * i: flags
+             for start, row in re.findall(r"^(0x[0-9a-f]+)  ([01 ]+)$", picture, re.MULTILINE)
+             for i, flags in enumerate(row.split())}
+    assert [drawn[address + 256 * i] for i in range(3)] == ["01", "01", "11"]
+    assert "00 free, 01 taken, 11 taken and last" in picture
+
+
+def test_pictures_come_a_screen_at_a_time_and_add_up(cairn, board):
+    shell = cairn.spawn(board, RAM="1G" if board == "virt32" else "8G")
+    shell.wait_for_prompt()
+    assert len(every_screen(shell, "pages")) == 1
+    for address in [allocate(shell, "100K") for _ in range(80)][::2]:
+        ask(shell, f"free {address:#x}")
+    free, used, reserved = map(int, re.findall(r"\d+", ask(shell, "mem"))[:3])
+
+    screens = every_screen(shell, "pages")
+    drawn = pages_drawn("".join(screens))
+    assert len(screens) > 1 and "legend" in screens[0]
+    assert (drawn["."], drawn["P"] + drawn["B"], drawn["R"]) == (free, used, reserved)
+
+    rows = re.findall(r"^0x.*?(?:x(\d+))?$", "".join(every_screen(shell, "blocks")), re.MULTILINE)
+    assert sum(int(times or 1) for times in rows) == drawn["B"]
