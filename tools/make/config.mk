@@ -33,6 +33,7 @@ BOARD_SETTING_FLAGS := $(SETTING_FLAGS)
 APP_DIR := $(call shorten,$(APP))
 APP_SOURCES := $(sort $(wildcard $(addprefix $(APP_DIR)/*.,c s S)))
 APP_CFLAGS :=
+APP_LDFLAGS :=
 APP_KERNEL_HEADERS := 0
 
 # The application's path inside Cairn's tree; empty for one that lies outside.

@@ -3,7 +3,7 @@
 
 LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(BOARD)/memory.ld
 LINK := $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(BOARD) \
-    -T $(TOP)os.ld $(KERNEL_OBJECTS) $(APP_OBJECTS) -lgcc
+    -T $(TOP)os.ld $(KERNEL_OBJECTS) $(APP_OBJECTS) $(APP_LDFLAGS) -lgcc
 $(eval $(call record,$(APP_OUT)/link,LINK))
 
 $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) $(APP_OUT)/link
