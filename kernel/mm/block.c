@@ -7,8 +7,8 @@
 
 #include "lib/list.h"
 
-/* The most pages that are added behind a page in place: it is done without a breath. */
-enum { MAX_EXTENSION = 16 };
+/* The most pages that are added in place, or given back, without letting interrupts in. */
+enum { FEW_PAGES = 8 };
 
 struct block_layer block_layer;
 
@@ -37,7 +37,7 @@ static ALWAYS_INLINE void gap_remove(struct block *gap, size_t length)
     list_remove(&gap->link);
 }
 
-static ALWAYS_INLINE bool is_free(const struct page *page, unsigned index)
+static ALWAYS_INLINE bool is_free(const struct page *page, size_t index)
 {
     return page->state == PAGE_BLOCKS && block_flags(page->flags, index) == OS_BLOCK_FREE;
 }
@@ -51,8 +51,9 @@ static ALWAYS_INLINE size_t gap_from(const struct page *page, const struct block
 /* The same for the gap that ends just before `block`. */
 static ALWAYS_INLINE size_t gap_before(const struct page *page, const struct block *block)
 {
-    unsigned index = block_index(block);
-    bool found = index != 0 ? is_free(page, index - 1) : is_free(page - 1, PAGE_BLOCK_COUNT - 1);
+    size_t index = block_index(block);
+    bool found = index != 0 ? block_flags(page->flags, index - 1) == OS_BLOCK_FREE
+                            : is_free(page - 1, PAGE_BLOCK_COUNT - 1);
 
     return found ? block[-1].length : 0;
 }
@@ -80,7 +81,7 @@ static ALWAYS_INLINE void block_flip_flags(struct page *page, uint32_t bits)
  * Turns the flags of an allocation on or off. They lie in its first and its last page; any pages
  * between those would be all 01, and one descriptor stands for the lot.
  */
-static ALWAYS_INLINE void mark(struct page *page, unsigned index, size_t count, bool taken)
+static ALWAYS_INLINE void mark(struct page *page, size_t index, size_t count, bool taken)
 {
     size_t last = index + count - 1, more_pages = last / PAGE_BLOCK_COUNT;
 
@@ -116,7 +117,8 @@ static ALWAYS_INLINE void adopt(struct page *page)
 static NOINLINE void give_many_pages(struct page *first, size_t count, irq_state_t irq)
 {
     run_start(first, count, OWNER_BLOCKS);
-    run_shrink(first, 0, irq);
+    lock_breathe(&mm_lock, irq);
+    run_free(first, irq);
 }
 
 /* Makes gaps of free blocks that are on no list, except that whole pages among them go back. */
@@ -137,7 +139,7 @@ static ALWAYS_INLINE void settle(struct page *page, struct block *first, size_t 
     page += head != 0;
     page[0].state = page[pages - 1].state = PAGE_INNER;
     block_layer.pages -= pages;
-    if (likely(pages <= TOP_PAGES))
+    if (likely(pages <= FEW_PAGES))
         page_give(page, pages);
     else
         give_many_pages(page, pages, irq);
@@ -161,12 +163,12 @@ static size_t pages_lacking(size_t room, size_t count)
 /* Adds the pages from `next` on to the layer, if they are few and free. */
 static bool extend(struct page *next, size_t pages)
 {
-    return next->state == PAGE_FREE && pages <= MAX_EXTENSION && page_take_at(next, pages);
+    return next->state == PAGE_FREE && pages <= FEW_PAGES && page_take_at(next, pages);
 }
 
 /* Allocates from `pages` new pages, starting `lead` blocks before them in the gap that ends there.
  */
-static void *use_new_pages(struct page *page, size_t pages, size_t lead, size_t count)
+static ALWAYS_INLINE void *use_new_pages(struct page *page, size_t pages, size_t lead, size_t count)
 {
     struct block *start = page_address(page), *first = start - lead;
     size_t room = lead + pages * PAGE_BLOCK_COUNT;
@@ -192,14 +194,17 @@ static struct page *take_pages(size_t count, irq_state_t irq)
 
 /*
  * No gap is long enough. The last growth probably left one at the end of the frontier page, and
- * going on from there packs allocations end to end, whatever their size.
+ * going on from there packs allocations end to end. One that fits in a page would rather use up a
+ * stray page than break into a chunk.
  */
 static NOINLINE void *grow(size_t count, irq_state_t irq)
 {
     struct page *page = block_layer.frontier;
 
-    if (page && is_free(page, PAGE_BLOCK_COUNT - 1) && (++page)->state == PAGE_FREE) {
-        size_t lead = gap_before(page, page_address(page)), pages = pages_lacking(lead, count);
+    if (count > PAGE_BLOCK_COUNT && page && is_free(page, PAGE_BLOCK_COUNT - 1) &&
+        (++page)->state == PAGE_FREE) {
+        size_t lead = ((struct block *)page_address(page))[-1].length;
+        size_t pages = pages_lacking(lead, count);
 
         if (extend(page, pages))
             return use_new_pages(page, pages, lead, count);
@@ -236,10 +241,10 @@ void *block_take(size_t count, irq_state_t irq)
     return first;
 }
 
-void block_give(struct page *page, void *allocation, irq_state_t irq)
+/* Frees an allocation, joining it to the gaps on both sides. */
+static ALWAYS_INLINE void release(struct page *page, struct block *first, irq_state_t irq)
 {
-    struct block *first = allocation;
-    unsigned index = block_index(first);
+    size_t index = block_index(first);
     size_t count = block_length(page, index);
     size_t before = gap_before(page, first);
     size_t after = absorb_gap_from(page_after(page, first, count), first + count);
@@ -250,10 +255,15 @@ void block_give(struct page *page, void *allocation, irq_state_t irq)
     settle(page - (before > index), first - before, before + count + after, irq);
 }
 
+void block_give(struct page *page, void *allocation, irq_state_t irq)
+{
+    release(page, allocation, irq);
+}
+
 bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq)
 {
     struct block *first = allocation;
-    unsigned index = block_index(first);
+    size_t index = block_index(first);
     size_t old = block_length(page, index), pages = 0;
     size_t room = old + gap_from(page_after(page, first, old), first + old);
 
@@ -307,7 +317,7 @@ int os_block_free(void *allocation)
         lock_release(&mm_lock, irq);
         return allocation ? mm_refuse(allocation) : OS_OK;
     }
-    block_give(page, allocation, irq);
+    release(page, allocation, irq);
     lock_release(&mm_lock, irq);
     return OS_OK;
 }

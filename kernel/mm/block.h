@@ -40,12 +40,12 @@ static inline size_t blocks_for(size_t size)
 }
 
 /* Which block of its page an address is in. */
-static inline unsigned block_index(const void *address)
+static inline size_t block_index(const void *address)
 {
     return (uintptr_t)address / OS_BLOCK_SIZE % PAGE_BLOCK_COUNT;
 }
 
-static inline unsigned block_flags(uint32_t page_flags, unsigned index)
+static inline unsigned block_flags(uint32_t page_flags, size_t index)
 {
     return page_flags >> 2 * index & 3;
 }
@@ -53,7 +53,7 @@ static inline unsigned block_flags(uint32_t page_flags, unsigned index)
 /* Whether an allocation starts at `address`. `page` is page_of(address), here and below. */
 static ALWAYS_INLINE bool block_starts_at(const struct page *page, const void *address)
 {
-    unsigned index = block_index(address);
+    size_t index = block_index(address);
 
     if (!page || page->state != PAGE_BLOCKS || (uintptr_t)address % OS_BLOCK_SIZE != 0 ||
         block_flags(page->flags, index) == OS_BLOCK_FREE)
@@ -62,7 +62,7 @@ static ALWAYS_INLINE bool block_starts_at(const struct page *page, const void *a
 }
 
 /* The length in blocks of the allocation that starts at block `index`: the distance to its 11. */
-static ALWAYS_INLINE size_t block_length(const struct page *page, unsigned index)
+static ALWAYS_INLINE size_t block_length(const struct page *page, size_t index)
 {
     const uint32_t last_bits = ALL_TAKEN << 1;
     uint32_t ends = (page->flags & last_bits) >> 2 * index;

@@ -176,7 +176,8 @@ void mm_init(void)
 
     page_counts = (struct page_counts){0};
     buddy_init();
-    for_each_bank(bank) hand_over(bank);
+    for_each_bank (bank)
+        hand_over(bank);
     block_init();
 }
 

@@ -3,7 +3,8 @@
  * on the list of its order. The two halves of a chunk are buddies: a chunk is split to serve a
  * smaller request, and buddies merge as soon as both are free.
  *
- * The lists run through the descriptors, so a free page is never touched.
+ * The lists run through the descriptors, so a free page is never touched. The loops over the orders
+ * are unrolled: sizes and list heads become constants, which shortens the worst case.
  */
 #include "kernel/mm/buddy.h"
 
@@ -19,15 +20,16 @@ static ALWAYS_INLINE int32_t link_to(const struct page *lists, const struct page
     return (int32_t)((const char *)page - (const char *)lists);
 }
 
+/* At the back: the longer a chunk stays free, the better the chance that its buddy joins it. */
 static ALWAYS_INLINE void chunk_insert(struct page *lists, struct page *chunk, unsigned order)
 {
     struct page *head = &lists[order];
-    int32_t next = head->next;
+    int32_t prev = head->prev;
 
-    chunk->next = next;
-    chunk->prev = link_to(lists, head);
-    head->next = follow(lists, next)->prev = link_to(lists, chunk);
-    head->count++;
+    chunk->prev = prev;
+    chunk->next = link_to(lists, head);
+    head->prev = follow(lists, prev)->next = link_to(lists, chunk);
+    head->chunks++;
     chunk->state = PAGE_FREE;
     chunk->order = (uint8_t)order;
 }
@@ -38,13 +40,9 @@ static ALWAYS_INLINE void chunk_remove(struct page *lists, struct page *chunk, u
 
     follow(lists, prev)->next = next;
     follow(lists, next)->prev = prev;
-    lists[order].count--;
+    lists[order].chunks--;
     chunk->state = PAGE_INNER;
-}
-
-static ALWAYS_INLINE bool is_free_chunk(const struct page *page, unsigned order)
-{
-    return page->state == PAGE_FREE && page->order == order;
+    chunk->order = NO_ORDER;
 }
 
 void buddy_init(void)
@@ -67,42 +65,47 @@ static ALWAYS_INLINE void buddy_merge(struct page *lists, struct page *buddy, un
     chunk_remove(lists, buddy, order);
 }
 
-/* Takes a chunk off its list, and halves it until all but the first `count` pages are back. */
-static ALWAYS_INLINE void carve(struct page *lists, struct page *chunk, unsigned order,
-                                size_t count)
+/* Frees the last `spare` pages of a chunk that ends at `end`: a half for each bit of the number. */
+static NOINLINE void split_off(struct page *lists, struct page *end, size_t spare)
 {
-    struct page *cut = chunk + count, *end = chunk + ((size_t)1 << order);
+#pragma GCC unroll 16
+    for (int order = TOP_ORDER - 1; order >= 0; order--) {
+        size_t half = (size_t)1 << order;
 
-    chunk_remove(lists, chunk, order);
-    while (end != cut) {
-        struct page *upper = end - ((size_t)1 << --order);
-
-        if (upper >= cut) {
-            buddy_split(lists, upper, order);
-            end = upper;
+        if (spare & half) {
+            end -= half;
+            buddy_split(lists, end, (unsigned)order);
         }
     }
 }
 
+static ALWAYS_INLINE void carve(struct page *lists, struct page *chunk, size_t count)
+{
+    size_t size = (size_t)1 << chunk->order;
+
+    chunk_remove(lists, chunk, chunk->order);
+    if (count != size)
+        split_off(lists, chunk + size, size - count);
+}
+
 struct page *buddy_take(size_t count, unsigned order)
 {
-    struct page *lists = page_map.descriptors;
+    struct page *lists = page_map.descriptors, *head = &lists[order];
 
-    for (; order <= TOP_ORDER; order++) {
-        if (lists[order].count != 0) {
-            struct page *chunk = follow(lists, lists[order].next);
+    while (head->chunks == 0)
+        if (++head == &lists[OS_PAGE_ORDERS])
+            return NULL;
 
-            carve(lists, chunk, order, count);
-            return chunk;
-        }
-    }
-    return NULL;
+    struct page *chunk = follow(lists, head->next);
+
+    carve(lists, chunk, count);
+    return chunk;
 }
 
 size_t buddy_take_from(struct page *chunk, size_t count)
 {
     count = MIN(count, (size_t)1 << chunk->order);
-    carve(page_map.descriptors, chunk, chunk->order, count);
+    carve(page_map.descriptors, chunk, count);
     return count;
 }
 
@@ -110,55 +113,61 @@ size_t buddy_take_from(struct page *chunk, size_t count)
  * Works up through the orders with the range [low, high). If an end is not aligned for the next
  * order, the chunk at that end has its buddy outside the range. Either the buddy is free and the
  * range swallows it, or the chunk leaves the range for its list. Both ways the end is now aligned.
+ *
+ * `low_bits` and `high_bits` count the pages from each end outwards to an aligned place. Swallowing
+ * a buddy would only clear a bit that is not looked at again.
  */
 void buddy_give(struct page *first, size_t count)
 {
-    struct page *lists = page_map.descriptors;
-    const struct page *bank_start = page_map.banks[first->bank].pages;
-    struct page *low = first, *high = first + count;
-    uintptr_t low_frame = page_frame(first), high_frame = low_frame + count;
-    size_t size = 1;
+    struct page *lists = page_map.descriptors, *low = first, *high = first + count;
+    uintptr_t bank_start = (uintptr_t)page_map.banks[first->bank].pages;
+    uintptr_t low_bits = page_frame(first), high_bits = -(low_bits + count);
 
-    for (unsigned order = 0; order < TOP_ORDER; order++, size *= 2) {
-        if (low_frame & size) {
-            if ((size_t)(low - bank_start) >= size && is_free_chunk(low - size, order)) {
+#pragma GCC unroll 16
+    for (unsigned order = 0; order < TOP_ORDER; order++) {
+        size_t size = (size_t)1 << order;
+
+        if (low_bits & size) {
+            if ((uintptr_t)low - size * sizeof(*low) >= bank_start &&
+                (low - size)->order == order) {
                 low -= size;
                 buddy_merge(lists, low, order);
             } else {
                 chunk_insert(lists, low, order);
                 low += size;
-                low_frame += size;
+                low_bits += size;
                 if (low == high)
                     return;
             }
         }
-        if (high_frame & size) {
-            if (is_free_chunk(high, order)) {
+        if (high_bits & size) {
+            if (likely(high->order == order)) {
                 buddy_merge(lists, high, order);
                 high += size;
-                high_frame += size;
             } else {
                 high -= size;
                 chunk_insert(lists, high, order);
+                high_bits += size;
                 if (low == high)
                     return;
             }
         }
     }
-    for (; low != high; low += TOP_PAGES)
+    chunk_insert(lists, low, TOP_ORDER);
+    while ((low += TOP_PAGES) != high)
         chunk_insert(lists, low, TOP_ORDER);
 }
 
 size_t buddy_free_chunks(unsigned order)
 {
-    return page_map.descriptors[order].count;
+    return page_map.descriptors[order].chunks;
 }
 
 const char *buddy_check(unsigned order, size_t chunks)
 {
     struct page *lists = page_map.descriptors, *head = &lists[order], *chunk = head;
 
-    if (head->count != chunks)
+    if (head->chunks != chunks)
         return "the count of free chunks is wrong";
     for (size_t i = 0; i <= chunks; i++) {
         int32_t from = link_to(lists, chunk);
@@ -166,7 +175,7 @@ const char *buddy_check(unsigned order, size_t chunks)
         if ((uint32_t)chunk->next >= page_map.bytes || (uint32_t)chunk->next % sizeof(*chunk) != 0)
             return "a free list of pages leads out of the map";
         chunk = follow(lists, chunk->next);
-        if (chunk->prev != from || (i < chunks ? !is_free_chunk(chunk, order) : chunk != head))
+        if (chunk->prev != from || (i < chunks ? chunk->order != order : chunk != head))
             return "a free list of pages does not match the map";
     }
     return NULL;

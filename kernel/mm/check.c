@@ -16,8 +16,7 @@ static const char *check_chunk(const struct bank *bank, const struct page *chunk
 
     if (page_frame(chunk) % size != 0)
         return "a free chunk is not aligned to its size";
-    if (chunk->order < TOP_ORDER && buddy < bank->count && bank->pages[buddy].state == PAGE_FREE &&
-        bank->pages[buddy].order == chunk->order)
+    if (chunk->order < TOP_ORDER && buddy < bank->count && bank->pages[buddy].order == chunk->order)
         return "two free buddies are not merged";
     return NULL;
 }
@@ -26,11 +25,11 @@ static const char *check_run(const struct bank *bank, const struct page *run)
 {
     if (run->state == PAGE_INNER || run->state >= PAGE_GUARD || run->bank != bank - page_map.banks)
         return "a page belongs to no run";
-    if ((run->state == PAGE_FREE && run->order > TOP_ORDER) || page_extent(run) == 0 ||
-        page_extent(run) > (size_t)(bank->pages + bank->count - run))
+    if ((run->state == PAGE_FREE ? run->order > TOP_ORDER : run->order != NO_ORDER) ||
+        page_extent(run) == 0 || page_extent(run) > (size_t)(bank->pages + bank->count - run))
         return "a run of pages has an impossible length";
     for (size_t i = 1, count = page_extent(run); i < count; i++)
-        if (run[i].state != PAGE_INNER)
+        if (run[i].state != PAGE_INNER || run[i].order != NO_ORDER)
             return "two runs of pages overlap";
     return run->state == PAGE_FREE ? check_chunk(bank, run) : NULL;
 }
@@ -161,8 +160,7 @@ static const char *check_blocks(void)
     struct block_census census = {0};
     const char *broken = check_pages(); /* the walk below relies on the map */
 
-    for_each_bank(bank)
-    {
+    for_each_bank (bank) {
         const struct page *run = bank->pages;
 
         for (; run <= bank->pages + bank->count && !broken; run += page_extent(run))

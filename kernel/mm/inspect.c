@@ -69,8 +69,9 @@ static const struct page *run_after(const void *address, irq_state_t irq)
         if (page->state != PAGE_GUARD)
             return page;
     }
-    for_each_bank(bank) if (bank->first_frame > (uintptr_t)address >>
-                            PAGE_SHIFT) return bank->pages;
+    for_each_bank (bank)
+        if (bank->first_frame > (uintptr_t)address >> PAGE_SHIFT)
+            return bank->pages;
     return NULL;
 }
 

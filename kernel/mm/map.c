@@ -24,13 +24,14 @@ size_t map_size(void)
 {
     size_t descriptors = OS_PAGE_ORDERS + 1;
 
-    for_each_bank(bank) descriptors += bank->count + 1;
+    for_each_bank (bank)
+        descriptors += bank->count + 1;
     if (descriptors > INT32_MAX / sizeof(struct page))
         panic("too much RAM: the page map cannot hold %zu pages", descriptors);
     return descriptors * sizeof(struct page);
 }
 
-/* All that start-up does for each page. Copying words keeps it to a few instructions. */
+/* All that start-up does for each page. */
 static struct page *fill(struct page *page, size_t count, struct page model)
 {
     for (struct page *end = page + count; page != end; page++)
@@ -40,14 +41,16 @@ static struct page *fill(struct page *page, size_t count, struct page model)
 
 void map_lay_out(void *memory)
 {
-    const struct page guard = {.state = PAGE_GUARD};
+    const struct page guard = {.state = PAGE_GUARD, .order = NO_ORDER};
     struct page *next = fill(memory, OS_PAGE_ORDERS + 1, guard);
 
     page_map.descriptors = memory;
     page_map.bytes = map_size();
     for (uint8_t i = 0; page_map.banks[i].count != 0; i++) {
+        const struct page inner = {.state = PAGE_INNER, .order = NO_ORDER, .bank = i};
+
         page_map.banks[i].pages = next;
-        next = fill(next, page_map.banks[i].count, (struct page){.state = PAGE_INNER, .bank = i});
+        next = fill(next, page_map.banks[i].count, inner);
         *next++ = guard;
     }
 }

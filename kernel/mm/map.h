@@ -19,7 +19,7 @@
 #define CONFIG_BOOT_RANGES 64
 #endif
 
-enum { MAX_BANKS = CONFIG_BOOT_RANGES / 4 };
+enum { MAX_BANKS = CONFIG_BOOT_RANGES / 4, NO_ORDER = UINT8_MAX };
 
 enum page_state {
     PAGE_INNER,      /* part of a run that starts at an earlier page */
@@ -33,8 +33,9 @@ enum page_state {
 
 struct page {
     union {
-        struct { /* PAGE_FREE: byte offsets into the map, as two pointers would not fit */
-            int32_t next, prev;
+        struct {
+            int32_t next;    /* PAGE_FREE: a byte offset into the map, as pointers would not fit */
+            uint32_t chunks; /* in the head of a free list: its length */
         };
         struct { /* PAGE_USED */
             uint16_t owner;
@@ -44,11 +45,12 @@ struct page {
         uint64_t tags; /* PAGE_BLOCKS: four bits a block for the layer above; 0 in a fresh page */
     };
     union {
+        int32_t prev;   /* PAGE_FREE */
         uint32_t count; /* PAGE_USED, PAGE_BLOCK_SPAN */
         uint32_t flags; /* PAGE_BLOCKS: two bits a block */
     };
     uint8_t state;
-    uint8_t order;  /* PAGE_FREE */
+    uint8_t order;  /* NO_ORDER unless PAGE_FREE, so that one comparison finds a free buddy */
     bool continued; /* PAGE_BLOCKS: block 0 belongs to an allocation from the page before */
     uint8_t bank;
 };

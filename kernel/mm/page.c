@@ -103,7 +103,7 @@ static int drop_reference(struct page *run, irq_state_t irq)
     if (run->references == 1 && run->pinned)
         return OS_EBUSY;
     if (--run->references == 0)
-        run_shrink(run, 0, irq);
+        run_free(run, irq);
     return OS_OK;
 }
 

@@ -63,10 +63,10 @@ static inline void page_count_taken(size_t count)
         page_counts.peak = page_counts.used;
 }
 
-/* The order of the smallest chunk that holds `count` pages. */
+/* The order of the smallest chunk that holds `count` pages, 1 to TOP_PAGES. */
 static inline unsigned order_for(size_t count)
 {
-    return count == 1 ? 0 : highest_bit((uint32_t)count - 1) + 1;
+    return count <= 2 ? (unsigned)count - 1 : highest_bit((uint16_t)(count - 1)) + 1;
 }
 
 /* Records that pages just taken are a run. It has no references yet, so nobody can free it. */
@@ -106,6 +106,17 @@ static inline void page_give(struct page *first, size_t count)
 {
     page_counts.used -= count;
     buddy_give(first, count);
+}
+
+/* Frees a whole run. */
+static inline void run_free(struct page *run, irq_state_t irq)
+{
+    if (likely(run->count <= TOP_PAGES)) {
+        run->state = PAGE_INNER;
+        page_give(run, run->count);
+    } else {
+        run_shrink(run, 0, irq);
+    }
 }
 
 #endif

@@ -104,8 +104,7 @@ static bool is_below_limit(const struct page *room, const os_page_request_t *req
 
 struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq)
 {
-    for_each_bank(bank)
-    {
+    for_each_bank (bank) {
         for (struct page *room = bank->pages; request->count <= page_unpromised(); room++) {
             room = find_room(room, request, irq);
             if (!room || !is_below_limit(room, request))
