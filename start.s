@@ -78,7 +78,7 @@ _start:
     lla     t0, fault_stacks + FAULT_STACK_SIZE
     STORE   t0, CPU_FAULT_STACK(gp)
     STORE   sp, CPU_IRQ_STACK(gp)
-    lla     t0, trap_vectors + TVEC_VECTORED
+    lla     t0, trap_vectors + TVEC_MODE
     csrw    CSR_TVEC, t0
 
     mv      a0, s0

@@ -85,7 +85,7 @@ static os_fault_t classify(const char *cause, uintptr_t address, const struct un
     os_fault_t fault = describe(OS_FAULT_TRAP, cause, address, frame->pc, sp);
 
     fault.in_interrupt |= sp - IRQ_STACK_GUARD < (1U << CONFIG_PAGE_SHIFT);
-    if (stack_is_to_blame(&fault, sp)) {
+    if (depth == 1 && stack_is_to_blame(&fault, sp)) {
         fault.kind = OS_FAULT_STACK_OVERFLOW;
         fault.cause = "stack overflow";
     }

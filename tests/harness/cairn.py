@@ -29,7 +29,7 @@ class Session(pexpect.spawn):
         self.expect_exact(PROMPT)
         return self.before.replace("\r", "")
 
-    def command(self, line):
+    def ask(self, line):
         """Types a line at the prompt, and returns the answer without echo or prompt."""
         self.send(line + "\r")
         self.expect_exact("\n")

@@ -24,13 +24,8 @@ def answers(cairn, board, script, **variables):
     return [tuple(part.split("\n", 1)) for part in output.split(PROMPT)[1:-1]]
 
 
-def ask(shell, line):
-    shell.send(line + "\r")
-    return shell.wait_for_prompt().split("\n", 1)[1]
-
-
 def allocate(shell, size):
-    return int(re.match(r"0x[0-9a-f]+", ask(shell, f"alloc {size}"))[0], 16)
+    return int(re.match(r"0x[0-9a-f]+", shell.ask(f"alloc {size}"))[0], 16)
 
 
 def fits_the_screen(text):
@@ -47,7 +42,7 @@ def pages_drawn(picture):
 def every_screen(shell, command):
     screens = []
     while command:
-        screens.append(ask(shell, command))
+        screens.append(shell.ask(command))
         assert fits_the_screen(screens[-1]), screens[-1]
         more = re.search(r"^more: (.*)", screens[-1], re.MULTILINE)
         command = more and more[1]
@@ -56,12 +51,12 @@ def every_screen(shell, command):
 
 def test_first_visit(shell):
     assert "poweroff" in shell.first_screen and "Ctrl-D" in shell.first_screen
-    listing = ask(shell, "help")
+    listing = shell.ask("help")
     assert re.findall(r"^  (\w+)", listing, re.MULTILINE) == COMMANDS
     assert fits_the_screen(listing)
-    assert re.fullmatch(r"  alloc SIZE .*\n", ask(shell, "help ALLOC"))
-    assert re.search(r"main +running +16 ", ask(shell, "ps"))
-    first, second = (float(ask(shell, "uptime").split()[1]) for _ in range(2))
+    assert re.fullmatch(r"  alloc SIZE .*\n", shell.ask("help ALLOC"))
+    assert re.search(r"main +running +16 ", shell.ask("ps"))
+    first, second = (float(shell.ask("uptime").split()[1]) for _ in range(2))
     assert 0 < first <= second
     shell.send("poweroff\r")
     assert shell.wait_for_exit() == 0
@@ -76,17 +71,17 @@ def test_alloc_shows_the_flags(cairn, board):
 
 
 def test_free_takes_only_what_the_shell_allocated(shell):
-    before = ask(shell, "mem")
-    stack = re.match(r"0x[0-9a-f]+", ask(shell, "blocks"))
+    before = shell.ask("mem")
+    stack = re.match(r"0x[0-9a-f]+", shell.ask("blocks"))
     first, second, third = (allocate(shell, 513) for _ in range(3))
-    assert ask(shell, "mem") != before
-    assert f"{second:#x} is\n" in ask(shell, f"free {second + 256:#x}")
+    assert shell.ask("mem") != before
+    assert f"{second:#x} is\n" in shell.ask(f"free {second + 256:#x}")
     for foreign in ["0", "0x1234"] + ([stack[0]] if stack else []):
-        assert "not allocated by this shell" in ask(shell, f"free {foreign}")
+        assert "not allocated by this shell" in shell.ask(f"free {foreign}")
     for address in second, first, third:
-        assert ask(shell, f"FREE {address:#X}") == f"freed 3 blocks at {address:#x}\n"
-        assert "already free" in ask(shell, f"free {address:#x}")
-    assert ask(shell, "mem") == before
+        assert shell.ask(f"FREE {address:#X}") == f"freed 3 blocks at {address:#x}\n"
+        assert "already free" in shell.ask(f"free {address:#x}")
+    assert shell.ask("mem") == before
 
 
 def test_mistakes_get_a_message_and_change_nothing(cairn, board):
@@ -126,9 +121,9 @@ def test_a_long_untidy_script_loses_nothing(cairn, board):
 
 
 def test_editing_and_history(shell):
-    assert ": 513 bytes" in ask(shell, "lloc 53\x1b[D1\x1b[Ha")
-    assert ": 514 bytes" in ask(shell, "\x1b[A\x7f4")
-    assert ": 513 bytes" in ask(shell, "\x1b[A\x1b[A")
+    assert ": 513 bytes" in shell.ask("lloc 53\x1b[D1\x1b[Ha")
+    assert ": 514 bytes" in shell.ask("\x1b[A\x7f4")
+    assert ": 513 bytes" in shell.ask("\x1b[A\x1b[A")
     shell.send("poweroff\x03")
     assert shell.wait_for_prompt() == "poweroff^C\n"
     shell.send("\x04")
@@ -152,19 +147,19 @@ def test_demo_survives_any_lack_of_memory(cairn, board):
     shell.wait_for_prompt()
     spare = [allocate(shell, "4K") for _ in range(16)]
     for shift in range(23, 7, -1):
-        while "error" not in ask(shell, f"alloc {1 << shift}"):
+        while "error" not in shell.ask(f"alloc {1 << shift}"):
             pass
     outcomes = []
     for address in spare:
-        outcomes.append(ask(shell, "demo"))
+        outcomes.append(shell.ask("demo"))
         assert outcomes[-1].endswith("unchanged\n")
-        ask(shell, f"free {address:#x}")
+        shell.ask(f"free {address:#x}")
     assert "cannot run the tasks" in outcomes[0]
 
 
 def test_blocks_draws_an_allocation_where_it_is(shell):
     address = allocate(shell, 513)
-    picture = ask(shell, "blocks")
+    picture = shell.ask("blocks")
     drawn = {int(start, 16) + 256 * i: flags
              for start, row in re.findall(r"^(0x[0-9a-f]+)  ([01 ]+)$", picture, re.MULTILINE)
              for i, flags in enumerate(row.split())}
@@ -177,8 +172,8 @@ def test_pictures_come_a_screen_at_a_time_and_add_up(cairn, board):
     shell.wait_for_prompt()
     assert len(every_screen(shell, "pages")) == 1
     for address in [allocate(shell, "100K") for _ in range(80)][::2]:
-        ask(shell, f"free {address:#x}")
-    free, used, reserved = map(int, re.findall(r"\d+", ask(shell, "mem"))[:3])
+        shell.ask(f"free {address:#x}")
+    free, used, reserved = map(int, re.findall(r"\d+", shell.ask("mem"))[:3])
 
     screens = every_screen(shell, "pages")
     drawn = pages_drawn("".join(screens))

@@ -7,6 +7,7 @@
 #define WORD __SIZEOF_POINTER__
 
 #define STATUS_FS 0x6000 /* the state of the FPU; zero is off */
+#define TVEC_DIRECT 0
 #define TVEC_VECTORED 1
 
 #define CPU_IRQ_STACK (0 * WORD)

@@ -12,6 +12,7 @@
 trap_vectors:
     .cfi_startproc
     .cfi_undefined ra
+#if TVEC_MODE == TVEC_VECTORED
     .option push
     .option norvc                   /* the hardware steps through the table in fours */
     .option norelax
@@ -20,6 +21,19 @@ trap_vectors:
     j       interrupt_entry
     .endr
     .option pop
+#else
+    /* The same choice in software, which has to borrow a register to make it. */
+    csrrw   gp, CSR_SCRATCH, gp
+    STORE   t0, CPU_SCRATCH(gp)
+    csrr    t0, CSR_CAUSE
+    bgez    t0, 1f
+    LOAD    t0, CPU_SCRATCH(gp)
+    csrrw   gp, CSR_SCRATCH, gp
+    j       interrupt_entry
+1:  LOAD    t0, CPU_SCRATCH(gp)
+    csrrw   gp, CSR_SCRATCH, gp
+    j       exception_entry
+#endif
     .cfi_endproc
 
 /*

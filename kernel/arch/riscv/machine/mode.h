@@ -13,6 +13,7 @@
 #define CSR_TVAL mtval
 #define TRAP_RETURN mret
 
+#define TVEC_MODE TVEC_VECTORED
 #define STATUS_IE 0x8
 
 /* Interrupt causes, which are also their bits in CSR_IE. */

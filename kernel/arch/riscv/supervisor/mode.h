@@ -13,6 +13,8 @@
 #define CSR_TVAL stval
 #define TRAP_RETURN sret
 
+/* OpenSBI 1.1 passes an exception on by jumping to stvec as it is, with the mode bits in it. */
+#define TVEC_MODE TVEC_DIRECT
 #define STATUS_IE 0x2
 
 /* Interrupt causes, which are also their bits in CSR_IE. */

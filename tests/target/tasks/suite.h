@@ -1,0 +1,7 @@
+#ifndef SUITE_H
+#define SUITE_H
+
+void test_scheduling(void);
+void test_lifetime(void);
+
+#endif
