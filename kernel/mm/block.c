@@ -8,7 +8,7 @@
 #include "lib/list.h"
 
 /* The most pages that are added in place, or given back, without letting interrupts in. */
-enum { FEW_PAGES = 8 };
+enum { FEW_PAGES = 4 };
 
 struct block_layer block_layer;
 
@@ -68,7 +68,7 @@ static ALWAYS_INLINE struct page *page_after(struct page *page, const struct blo
 /* 01 ... 01 11, for 1 to 16 blocks. */
 static ALWAYS_INLINE uint32_t flags_for(size_t count)
 {
-    return 0xd5555555U >> (32 - 2 * count);
+    return 0xd5555555U >> (32 - 2 * count) % 32;
 }
 
 /* Every change of a page's flags is made here. */
