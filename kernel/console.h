@@ -7,10 +7,10 @@
 #include "kernel/machine/machine.h"
 
 /* Starts polled output. False if the board has no driver for this UART. */
-bool console_init(const struct machine_uart *uart);
+bool console_init(const struct machine_uart *wanted);
 
 /* After irq_init(). */
-void console_start_interrupts(const struct machine_uart *uart);
+void console_start_interrupts(const struct machine_uart *description);
 
 /* Sends one byte as it is. Sleeps while the UART is busy if the caller can, and spins if not. */
 void console_put(char c);

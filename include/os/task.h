@@ -33,9 +33,9 @@ typedef struct {
     int (*entry)(void *arg); /* its result is the task's exit status */
     void *arg;
     int priority;
+    unsigned flags;
     size_t stack_size;    /* for os_task_create(); 0 gives the board's default */
     os_time_t time_slice; /* CPU time between turns for its equals, 100 us or more; 0 for none */
-    unsigned flags;
 } os_task_config_t;
 
 typedef enum {

@@ -21,35 +21,33 @@ static const char board[] = "/ { model = \"Test board\"; interrupt-parent = <&pl
           "  aliases: aliases { debug = &uart1; };"
           "  ram: memory@0 { device_type = \"memory\"; reg = <0 0x40000000 0 0x1000000>; };"
           "  reserved: reserved-memory { ranges;" CELLS(
-              1,
-              1) "};"
-                 "  cpus: cpus { timebase-frequency = <4000000>;" CELLS(
-                     1,
-                     0) "    cpu-map { };"
-                        "    cpu0: cpu@0 { device_type = \"cpu\"; reg = <0>; riscv,isa = "
-                        "\"rv64imac_sstcx\";"
-                        "      irq0: intc { interrupt-controller; }; };"
-                        "    cpu5: cpu@5 { device_type = \"cpu\"; reg = <5>; riscv,isa = "
-                        "\"rv64gc_sstc_zba\";"
-                        "      mmu-type = \"riscv,sv39\"; cache { }; irq5: intc { "
-                        "interrupt-controller; }; }; };"
-                        "  soc: soc { ranges = <0 0 0x1000 0x100>, <0x7e000000 1 0 "
-                        "0x1000000>;" CELLS(1, 1) "    bus: bus { ranges = <0 0x7e200000 "
-                                                  "0x1000>;" CELLS(
-                                                      1,
-                                                      1) "      uart0: serial@0 { compatible = "
-                                                         "\"ns16550\"; reg = <0 8>; interrupts = "
-                                                         "<3>; };"
-                                                         "      uart1: serial@100 { compatible = "
-                                                         "\"our,uart\", \"ns16550a\"; reg = <0x100 "
-                                                         "32>;"
-                                                         "        interrupts = <4>; reg-shift = "
-                                                         "<2>; reg-io-width = <4>; }; };"
-                                                         "    plic: plic { compatible = "
-                                                         "\"riscv,plic0\"; reg = <0x7e400000 "
-                                                         "0x4000>; riscv,ndev = <9>;"
-                                                         "      interrupts-extended = <&irq0 11>, "
-                                                         "<&irq5 0xffffffff>, <&irq5 9>; }; }; };";
+              1, 1) "};"
+                    "  cpus: cpus { timebase-frequency = <4000000>;" CELLS(
+                        1, 0) "    cpu-map { };"
+                              "    cpu0: cpu@0 { device_type = \"cpu\"; reg = <0>; riscv,isa = "
+                              "\"rv64imac_sstcx\";"
+                              "      irq0: intc { interrupt-controller; }; };"
+                              "    cpu5: cpu@5 { device_type = \"cpu\"; reg = <5>; riscv,isa = "
+                              "\"rv64gc_sstc_zba\";"
+                              "      mmu-type = \"riscv,sv39\"; cache { }; irq5: intc { "
+                              "interrupt-controller; }; }; };"
+                              "  soc: soc { ranges = <0 0 0x1000 0x100>, <0x7e000000 1 0 "
+                              "0x1000000>;" CELLS(
+                                  1, 1) "    bus: bus { ranges = <0 0x7e200000 "
+                                        "0x1000>;" CELLS(
+                                            1, 1) "      uart0: serial@0 { compatible = "
+                                                  "\"ns16550\"; reg = <0 8>; interrupts = "
+                                                  "<3>; };"
+                                                  "      uart1: serial@100 { compatible = "
+                                                  "\"our,uart\", \"ns16550a\"; reg = <0x100 "
+                                                  "32>;"
+                                                  "        interrupts = <4>; reg-shift = "
+                                                  "<2>; reg-io-width = <4>; }; };"
+                                                  "    plic: plic { compatible = "
+                                                  "\"riscv,plic0\"; reg = <0x7e400000 "
+                                                  "0x4000>; riscv,ndev = <9>;"
+                                                  "      interrupts-extended = <&irq0 11>, "
+                                                  "<&irq5 0xffffffff>, <&irq5 9>; }; }; };";
 
 static const uint64_t uart0 = 0x100200000, uart1 = 0x100200100;
 

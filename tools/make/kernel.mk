@@ -1,7 +1,8 @@
 # Compiles the kernel for one board.
 
-KERNEL_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES)) \
-    $(call sources,kernel/*.c kernel/mm/*.c kernel/sched/*.c kernel/machine/*.c lib/*.c)
+PORT_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES))
+PORTABLE_SOURCES := $(call sources,kernel/*.c kernel/mm/*.c kernel/sched/*.c kernel/machine/*.c lib/*.c)
+KERNEL_SOURCES := $(PORT_SOURCES) $(PORTABLE_SOURCES)
 KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)
 
 # What it takes to include the kernel's private headers.

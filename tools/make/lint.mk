@@ -4,6 +4,9 @@
 LINT_DIRS = $(wildcard $(addprefix $(TOP),boards include kernel lib tests tools user))
 lint_files = $(sort $(shell find $(LINT_DIRS) -name '$1'))
 
+# clang-tidy is slow, so TIDY can narrow it to some files: make lint TIDY='kernel/mm/%'
+TIDY ?= %
+
 LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-board-%)
 .PHONY: $(LINTS) lint-kernel
 lint: $(LINTS)
@@ -30,7 +33,7 @@ lint-shell:
 define tidy
 $(call need,clang-tidy,clang-tidy)
 $(call say,LINT,'clang-tidy $1')
-$(Q)report=$$(printf '%s\n' $(filter %.c,$2) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
+$(Q)report=$$(printf '%s\n' $(filter $(TIDY),$(filter %.c,$2)) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
     clang-tidy --quiet {} -- $3 2>&1) || \
     { printf '%s\n' "$$report" | grep -v '^[0-9]* warnings* generated'; exit 1; }
 endef
@@ -41,8 +44,9 @@ TIDY_FLAGS = --target=$(CLANG_TARGET) $(ISA_FLAGS) -ffreestanding -std=c11 $(WAR
 $(BOARDS:%=lint-board-%): lint-board-%:
 	@$(MAKE) -f $(TOP)Makefile lint-kernel BOARD=$*
 
+# What all boards share is checked with the first, and only their own files with the rest.
 lint-kernel:
-	$(call tidy,$(BOARD),$(KERNEL_SOURCES),$(TIDY_FLAGS))
+	$(call tidy,$(BOARD),$(if $(filter virt,$(BOARD)),$(PORTABLE_SOURCES)) $(PORT_SOURCES),$(TIDY_FLAGS))
 
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:

@@ -73,7 +73,8 @@ static void timer_preempts_and_the_preempted_keeps_its_turn(void)
 
 static void slices_share_the_cpu_despite_frequent_preemption(void)
 {
-    os_task_config_t config = {.entry = spin_until_stopped, .arg = "s", .time_slice = OS_MS(2)};
+    os_task_config_t config = {
+        .entry = spin_until_stopped, .arg = (void *)"s", .time_slice = OS_MS(2)};
 
     stop = false;
     os_task_t *a = spawn_with(config), *b = spawn_with(config);
@@ -162,8 +163,10 @@ static int get_suspended(void *letter)
 
 static void handler_can_suspend_even_a_cooperative_task(void)
 {
-    os_task_t *task = spawn_with((os_task_config_t){
-        .entry = get_suspended, .arg = "s", .priority = ABOVE_MAIN, .flags = OS_TASK_COOPERATIVE});
+    os_task_t *task = spawn_with((os_task_config_t){.entry = get_suspended,
+                                                    .arg = (void *)"s",
+                                                    .priority = ABOVE_MAIN,
+                                                    .flags = OS_TASK_COOPERATIVE});
 
     CHECK_NOTES("");
     CHECK_OK(os_task_resume(task));
