@@ -15,6 +15,7 @@ APP ?= $(TOP)user/shell
 O ?= build
 CPUS ?= 1
 DEBUG ?= 0
+MALLOC ?= slab
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DEFAULT_GOAL := all

@@ -13,6 +13,7 @@ $(call check_path,APP)
 $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
 $(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
+$(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
 
 # Dependency files name their targets, so one folder must always be spelt one way.
 override O := $(call shorten,$(O))
@@ -26,6 +27,9 @@ CONFIG_IRQ_STACK := 4096
 CONFIG_CONSOLE_INPUT := 1024
 CONFIG_PAGE_SHIFT := 12
 SETTING_FLAGS = $(foreach name,$(SETTINGS),-D$(name)=$(strip $($(name))))
+
+# kernel/mm/malloc/ has one file for each choice of MALLOC.
+MM_SOURCES := kernel/mm/*.c kernel/mm/malloc/$(MALLOC).c
 
 include $(TOP)boards/$(BOARD)/board.mk
 BOARD_SETTING_FLAGS := $(SETTING_FLAGS)

@@ -1,7 +1,7 @@
 # Compiles the kernel for one board.
 
 PORT_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES))
-PORTABLE_SOURCES := $(call sources,kernel/*.c kernel/mm/*.c kernel/sched/*.c kernel/machine/*.c lib/*.c)
+PORTABLE_SOURCES := $(call sources,kernel/*.c $(MM_SOURCES) kernel/sched/*.c kernel/machine/*.c lib/*.c)
 KERNEL_SOURCES := $(PORT_SOURCES) $(PORTABLE_SOURCES)
 KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)
 
