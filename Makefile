@@ -40,10 +40,12 @@ else
 include $(TOP)tools/make/config.mk
 include $(TOP)tools/make/toolchain.mk
 include $(TOP)tools/make/kernel.mk
+include $(TOP)tools/make/libc.mk
 include $(TOP)tools/make/app.mk
 include $(TOP)tools/make/image.mk
 include $(TOP)tools/make/qemu.mk
 include $(TOP)tools/make/test.mk
+include $(TOP)tools/make/bench.mk
 include $(TOP)tools/make/lint.mk
 
 setup:
@@ -51,7 +53,7 @@ setup:
 
 # Only what the build made, since O may name a folder that holds other things.
 clean:
-	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host tests lint compile_commands.json)
+	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host tests bench lint compile_commands.json)
 	$(Q)rmdir $(O) 2>/dev/null || true
 
 help:

@@ -1,7 +1,7 @@
 # Compiles the application.
 
 # The C dialect and the warnings are ours, and are not forced on code from outside the tree.
-APP_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) $(if $(APP_IN_TREE),-std=c11 $(WARNINGS)) \
+APP_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) $(LIBC_FLAGS) $(if $(APP_IN_TREE),-std=c11 $(WARNINGS)) \
     -I$(TOP)include -I$(APP_DIR) $(if $(filter 1,$(APP_KERNEL_HEADERS)),$(PRIVATE_FLAGS)) \
     $(APP_CFLAGS) $(EXTRA_CFLAGS)
 

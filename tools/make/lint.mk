@@ -11,10 +11,13 @@ LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-
 .PHONY: $(LINTS) lint-kernel
 lint: $(LINTS)
 
+# The peers were measured with exactly these files, so they keep their layout.
+AS_MEASURED := %/bench/alloc/replay.c
+
 lint-format:
 	$(call need,clang-format,clang-format)
 	$(call say,LINT,clang-format)
-	$(Q)clang-format --dry-run --Werror $(call lint_files,*.[ch])
+	$(Q)clang-format --dry-run --Werror $(filter-out $(AS_MEASURED),$(call lint_files,*.[ch]))
 
 lint-python:
 	$(call need,flake8,flake8)$(call need,mypy,mypy)
@@ -50,7 +53,8 @@ lint-kernel:
 
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
-	$(call tidy,applications,$(LINT_APPS),$(TIDY_FLAGS) -I$(TOP)tests/target)
+	$(call tidy,applications,$(LINT_APPS) $(LIBC_SOURCES), \
+	    $(TIDY_FLAGS) -I$(TOP)tests/target -isystem $(LIBC_INCLUDE))
 
 lint-host:
 	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))

@@ -1,0 +1,31 @@
+"""`make bench`: prints one `name value` line for each figure."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import allocators
+
+GROUPS = {
+    "slab": allocators.slab_figures,
+    "heap": allocators.heap_figures,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--board", required=True)
+    parser.add_argument("--build-dir", type=Path, required=True)
+    parser.add_argument("--traces", required=True)
+    parser.add_argument("groups", nargs="*")
+    options = parser.parse_args()
+    for group in options.groups:
+        if group not in GROUPS:
+            sys.exit(f"bench: FIGURES={group} is unknown: choose from {' '.join(GROUPS)}")
+    for group in options.groups or GROUPS:
+        for name, value in GROUPS[group](options):
+            print(name, f"{round(value, 3 if value < 10 else 1):g}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""Builds and runs the benchmarks' programs."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from harness import ROOT, environment
+
+ICOUNT = "-icount shift=0,sleep=off"
+TIMEOUT = 600
+
+
+def output_of(command, stdin=subprocess.DEVNULL):
+    """Ends the whole run if the command fails: a figure from a failed run means nothing."""
+    done = subprocess.run([str(word) for word in command], stdin=stdin, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT, cwd=ROOT, env=environment(), timeout=TIMEOUT,
+                          text=True, errors="replace")
+    if done.returncode != 0:
+        sys.exit(f"{done.stdout}\nbench: failed: {' '.join(map(str, command))}")
+    return done.stdout
+
+
+class Build:
+    """One set of make variables, with a build folder of its own below `root`."""
+
+    def __init__(self, root, board, **variables):
+        name = "-".join(f"{key}{value}" for key, value in sorted(variables.items()))
+        self.folder = Path(root) / ("".join(filter(str.isalnum, name)) or "default")
+        self.board = board
+        self.variables = variables
+
+    def make(self, goal, **variables):
+        settings = {"O": self.folder, "BOARD": self.board, **self.variables, **variables}
+        return output_of(["make", "-s", "-j2", goal, *(f"{k}={v}" for k, v in settings.items())])
+
+    def boot(self, app, **variables):
+        """Returns the guest's output, with instructions as its clock."""
+        return self.make("qemu", APP=app, QEMU_FLAGS=ICOUNT, **variables)
