@@ -17,6 +17,10 @@ constant TEXT_START, _text_start
 constant TEXT_END, _text_end
 constant RODATA_START, _rodata_start
 constant RODATA_END, _rodata_end
+constant INIT_TEXT_START, _init_text_start
+constant INIT_TEXT_END, _init_text_end
+constant INIT_DATA_START, _init_data_start
+constant INIT_DATA_END, _init_data_end
 constant DATA_START, _data_start
 constant DATA_END, _data_end
 constant BSS_START, _bss_start

@@ -1,10 +1,13 @@
 /*
  * The layout of the image, on every board:
  *
- *     text | rodata | data | bss | stacks | heap ...
+ *     text | rodata | init text | init data | data | bss | stacks | heap ...
  *
  * The board's memory.ld gives PAGE_SIZE and the regions ROM and RAM, which may be the same.
  * mem.s hands the symbols to C.
+ *
+ * The two init sections hold what only boot needs: all that is marked INIT_CODE or INIT_DATA, and
+ * the devicetree's readers whole. Each has pages of its own, which are freed if they are RAM.
  */
 INCLUDE memory.ld
 
@@ -14,23 +17,28 @@ PHDRS
 {
     text PT_LOAD FLAGS(5);   /* read, execute */
     rodata PT_LOAD FLAGS(4); /* read */
+    init PT_LOAD FLAGS(5);
     data PT_LOAD FLAGS(6);   /* read, write */
     tls PT_TLS;
 }
 
 SECTIONS
 {
-    .text : {
+    .start : {
         _text_start = .;
         KEEP(*(.text.start))
-        *(.text .text.*)
+    } >ROM :text
+
+    .text : {
+        EXCLUDE_FILE(*/cairn/kernel/machine/*.o */cairn/lib/fdt.c.o) *(.text .text.*)
         . = ALIGN(PAGE_SIZE);
         _text_end = .;
     } >ROM :text
 
     .rodata : {
         _rodata_start = .;
-        *(.rodata .rodata.* .srodata .srodata.* .got .got.plt)
+        EXCLUDE_FILE(*/cairn/kernel/machine/*.o */cairn/lib/fdt.c.o) *(.rodata .rodata.*)
+        *(.srodata .srodata.* .got .got.plt)
         . = ALIGN(8);
         _uart_drivers_start = .;
         KEEP(*(.uart_drivers))
@@ -57,6 +65,21 @@ SECTIONS
         . = ALIGN(PAGE_SIZE);
         _rodata_end = .;
     } >ROM :rodata
+
+    .init_text : {
+        _init_text_start = .;
+        *(.init_text)
+        *(.text .text.* .rodata .rodata.*) /* of the files that were left out above */
+        . = ALIGN(PAGE_SIZE);
+        _init_text_end = .;
+    } >ROM :init
+
+    .init_data : {
+        _init_data_start = .;
+        *(.init_data)
+        . = ALIGN(PAGE_SIZE);
+        _init_data_end = .;
+    } >RAM AT>ROM :data
 
     .data : {
         _data_start = .;
@@ -106,3 +129,7 @@ SECTIONS
 
     /DISCARD/ : { *(.note .note.* .eh_frame_hdr) }
 }
+
+/* Code that stays must not use what goes. Only .start, which calls kernel_main(), may. */
+NOCROSSREFS_TO(.init_text .text)
+NOCROSSREFS_TO(.init_data .text)

@@ -10,6 +10,7 @@
 #include "kernel/arch/arch.h"
 #include "kernel/drivers/uart.h"
 #include "kernel/lock.h"
+#include "lib/compiler.h"
 
 enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4 };
 
@@ -28,7 +29,7 @@ static unsigned received, consumed; /* they only count up */
 static os_sem_t input_bytes = OS_SEM_INITIALIZER(0, INPUT_SIZE); /* a token for each */
 static os_sem_t room_came = OS_SEM_INITIALIZER(0, 1);
 
-bool console_init(const struct machine_uart *wanted)
+INIT_CODE bool console_init(const struct machine_uart *wanted)
 {
     for (const struct uart_driver *each = _uart_drivers_start; each < _uart_drivers_end; each++) {
         if (each->kind == (int)wanted->kind) {
@@ -68,7 +69,7 @@ static void on_interrupt(void *arg)
         os_sem_give(&room_came);
 }
 
-void console_start_interrupts(const struct machine_uart *description)
+INIT_CODE void console_start_interrupts(const struct machine_uart *description)
 {
     if (!uart || !description->irq || os_irq_attach(description->irq, on_interrupt, NULL) != OS_OK)
         return;

@@ -5,6 +5,7 @@
 #include "kernel/fault.h"
 #include "kernel/lock.h"
 #include "kernel/mm/boot.h"
+#include "lib/compiler.h"
 
 struct irq_slot {
     os_irq_handler_t *handler;
@@ -15,7 +16,7 @@ static struct lock irq_lock = {"irq"};
 static struct irq_slot *slots;
 static unsigned slot_count;
 
-void irq_init(const struct machine *machine)
+INIT_CODE void irq_init(const struct machine *machine)
 {
     if (machine->irq_controller.kind == IRQ_CONTROLLER_UNKNOWN)
         panic("the devicetree has no interrupt controller that we have a driver for");

@@ -12,13 +12,16 @@
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
 #include "kernel/system.h"
+#include "lib/compiler.h"
 
 /* No loader says how long the devicetree is. This only bounds what a broken header can claim. */
 enum { DEVICETREE_LIMIT = 2 << 20 };
 
 int main(int argc, char **argv);
 
-static void discover(uintptr_t cpu_id, uintptr_t devicetree)
+static size_t devicetree_pages; /* those that it lay in, and that are free now */
+
+static INIT_CODE void discover(uintptr_t cpu_id, uintptr_t devicetree)
 {
     const char *problem = devicetree ? machine_discover(&this_machine, arch_map_device(devicetree),
                                                         DEVICETREE_LIMIT, cpu_id)
@@ -35,18 +38,17 @@ static void discover(uintptr_t cpu_id, uintptr_t devicetree)
         panic("devicetree: the boot CPU, %lu, is not in it", (unsigned long)cpu_id);
 }
 
-static void log_range(const char *name, uintptr_t start, uintptr_t end)
+static INIT_CODE void log_range(const char *name, uintptr_t start, uintptr_t end)
 {
     os_printf("%-7s %p - %p %8lu KiB\n", name, (void *)start, (void *)end,
               (unsigned long)(end - start + 1023) / 1024);
 }
 
-static void log_memory(void)
+static INIT_CODE void log_memory(void)
 {
-    os_page_stats_t pages;
-
     log_range("TEXT", TEXT_START, TEXT_END);
     log_range("RODATA", RODATA_START, RODATA_END);
+    log_range("INIT", INIT_TEXT_START, INIT_TEXT_END);
     log_range("DATA", DATA_START, DATA_END);
     log_range("BSS", BSS_START, BSS_END);
     log_range("HEAP", HEAP_START, ram_heap_end(&this_machine));
@@ -55,6 +57,15 @@ static void log_memory(void)
 
         log_range("RAM", start, start + (uintptr_t)this_machine.ram[i].size);
     }
+}
+
+static void free_boot_memory(void)
+{
+    const size_t init_pages = ram_free_init();
+    os_page_stats_t pages;
+
+    os_printf("FREED   %zu KiB of init code and data, %zu KiB of devicetree\n",
+              init_pages * os_page_size() / 1024, devicetree_pages * os_page_size() / 1024);
     os_page_stats(&pages);
     os_printf("PAGES   %zu of %u bytes, %zu free\n", pages.total, 1U << CONFIG_PAGE_SHIFT,
               pages.free);
@@ -65,10 +76,11 @@ static int run_main(void *arg)
     static char *argv[] = {NULL};
 
     (void)arg;
+    free_boot_memory();
     os_system_exit(main(0, argv));
 }
 
-void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_phys)
+INIT_CODE void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_phys)
 {
     boot_init(virt_minus_phys);
     discover(cpu_id, devicetree);
@@ -76,9 +88,10 @@ void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_ph
     os_printf("Cairn %s on %s, CPU %lu\n", CONFIG_VERSION, this_machine.model,
               (unsigned long)cpu_id);
 
-    ram_init(&this_machine, devicetree);
+    ram_init(&this_machine);
     irq_init(&this_machine);
     mm_init();
+    devicetree_pages = ram_usable_pages(devicetree, this_machine.devicetree_size);
     log_memory();
 
     clock_init(this_machine.timer_hz);

@@ -5,9 +5,15 @@
 #include "kernel/machine/machine.h"
 
 /* Clips the machine's banks to what the kernel can use, and adds and maps them. */
-void ram_init(struct machine *machine, uint64_t devicetree);
+void ram_init(struct machine *machine);
 
 /* Where the first region ends: the linker's heap, clipped to the bank that holds it. */
 uintptr_t ram_heap_end(const struct machine *machine);
+
+/* How many of the pages that a physical range touches the page layer has to give out. */
+size_t ram_usable_pages(uint64_t base, size_t size);
+
+/* Frees the init code and data, once nothing runs there, and gives the number of pages. */
+size_t ram_free_init(void);
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 extern const uintptr_t TEXT_START, TEXT_END, RODATA_START, RODATA_END;
+extern const uintptr_t INIT_TEXT_START, INIT_TEXT_END, INIT_DATA_START, INIT_DATA_END;
 extern const uintptr_t DATA_START, DATA_END, BSS_START, BSS_END;
 extern const uintptr_t MEMORY_START, MEMORY_END, HEAP_START, HEAP_SIZE;
 

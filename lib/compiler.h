@@ -10,6 +10,10 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
 
+/* For what only boot needs. Its pages are freed before main(); os.ld refuses later callers. */
+#define INIT_CODE __attribute__((section(".init_text")))
+#define INIT_DATA __attribute__((section(".init_data")))
+
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))

@@ -79,10 +79,11 @@ struct os_domain {
     const struct os_domain *self; /* tells a live domain from other bytes */
     size_t guarantee, extra;
     size_t used, peak, pinned, failures, users;
+    size_t calls;      /* that are under way, and have let interrupts in */
     uint32_t areas[8]; /* a bit for each part of the page map in which it has had a run */
     uint16_t id;
     uint8_t area_shift;
-    bool allocated;
+    bool allocated, ending;
     char name[OS_DOMAIN_NAME_SIZE];
 };
 

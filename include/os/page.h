@@ -3,7 +3,7 @@
  *
  * A run is named by its first byte. Its pages share one owner, reference count and pinned state.
  * "Bounded" below means at most one step for each order, and one more for each 512 pages of the
- * run.
+ * run. A request that finds no room first has cached memory given back, as by os_malloc_trim().
  */
 #ifndef OS_PAGE_H
 #define OS_PAGE_H
@@ -41,7 +41,7 @@ typedef struct {
     size_t count;
     os_page_state_t state;
     uint32_t block_flags; /* OS_PAGE_BLOCKS: of each of the pages, block 0 in the lowest two bits */
-    unsigned owner;       /* OS_PAGE_USED, like the next two; 0 if it is from os_page_alloc() */
+    unsigned owner; /* OS_PAGE_USED, like the next two; 0 from os_page_alloc(), or a domain's id */
     unsigned references;
     bool pinned;
 } os_page_info_t;

@@ -6,6 +6,7 @@
 #ifndef OS_TASK_H
 #define OS_TASK_H
 
+#include <os/domain.h>
 #include <os/time.h>
 
 OS_BEGIN_DECLS
@@ -36,6 +37,7 @@ typedef struct {
     unsigned flags;
     size_t stack_size;    /* for os_task_create(); 0 gives the board's default */
     os_time_t time_slice; /* CPU time between turns for its equals, 100 us or more; 0 for none */
+    os_domain_t *domain;  /* for os_task_create(): pays for the stack and control block, in pages */
 } os_task_config_t;
 
 typedef enum {
@@ -60,14 +62,15 @@ typedef struct {
 } os_task_info_t;
 
 /*
- * Starts a task, with its stack and control block from the block layer. `task` may be NULL, which
- * makes it detached. Tasks only; linear in the stack size, with interrupts on.
+ * Starts a task, with its stack and control block from its domain, or else from the block layer.
+ * `task` may be NULL, which makes it detached. Tasks only; linear in the stack size, with
+ * interrupts on.
  */
 int os_task_create(os_task_t **task, const os_task_config_t *config);
 
 /*
  * The same in the caller's storage, which may have any alignment. OS_EINVAL if the stack is too
- * small to start on; OS_EBUSY if `task` is in use.
+ * small to start on, or a domain is given; OS_EBUSY if `task` is in use.
  */
 int os_task_init(os_task_t *task, void *stack, size_t stack_size, const os_task_config_t *config);
 

@@ -2,6 +2,7 @@
 #include "kernel/cpu.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
+#include "lib/compiler.h"
 
 /* In words. A context is one privilege mode of one hart. */
 #define PRIORITY(irq) (irq)
@@ -16,7 +17,7 @@ static int context;
  * The PLIC ignores the completion of a disabled source, which then stays stuck, and a handler may
  * well mask its own interrupt. So every source stays enabled, and priority 0 is what masks one.
  */
-void irq_controller_init(const struct machine_irq_controller *controller)
+INIT_CODE void irq_controller_init(const struct machine_irq_controller *controller)
 {
     plic = arch_map_device(controller->registers.base);
     context = PLIC_CONTEXT(arch_cpu()->description);

@@ -6,6 +6,7 @@
 
 #include "kernel/fault.h"
 #include "kernel/mm/block.h"
+#include "kernel/mm/domain_list.h"
 #include "lib/string.h"
 
 struct range {
@@ -21,18 +22,18 @@ struct range_set {
 
 uintptr_t linear_map_offset;
 
-static struct range ram_ranges[MAX_BANKS], reserved_ranges[CONFIG_BOOT_RANGES];
-static struct range_set ram, reserved;
-static bool handed_over;
+static INIT_DATA struct range ram_ranges[MAX_BANKS], reserved_ranges[CONFIG_BOOT_RANGES];
+static INIT_DATA struct range_set ram, reserved;
+static INIT_DATA bool handed_over;
 
-static void require_boot(const char *function)
+static INIT_CODE void require_boot(const char *function)
 {
     if (handed_over)
         panic("%s() was called after mm_init()", function);
 }
 
 /* The new range replaces all that it overlaps or touches. */
-static void add_range(struct range_set *set, uint64_t base, uint64_t size)
+static INIT_CODE void add_range(struct range_set *set, uint64_t base, uint64_t size)
 {
     const uint64_t top = ALIGN_DOWN(UINT64_MAX, (uint64_t)PAGE_SIZE); /* safe to round up to */
     struct range *first = set->ranges, *end = first + set->count;
@@ -56,7 +57,7 @@ static void add_range(struct range_set *set, uint64_t base, uint64_t size)
     set->count = set->count + 1 - (size_t)(rest - first);
 }
 
-void boot_init(uintptr_t virt_minus_phys)
+INIT_CODE void boot_init(uintptr_t virt_minus_phys)
 {
     linear_map_offset = virt_minus_phys;
     ram = (struct range_set){"RAM", ram_ranges, 0, ARRAY_SIZE(ram_ranges)};
@@ -70,20 +71,20 @@ void boot_init(uintptr_t virt_minus_phys)
     boot_reserve(virt_to_phys((void *)-PAGE_SIZE), PAGE_SIZE);
 }
 
-void boot_add_ram(uint64_t base, uint64_t size)
+INIT_CODE void boot_add_ram(uint64_t base, uint64_t size)
 {
     require_boot(__func__);
     add_range(&ram, base, size);
 }
 
-void boot_reserve(uint64_t base, uint64_t size)
+INIT_CODE void boot_reserve(uint64_t base, uint64_t size)
 {
     require_boot(__func__);
     add_range(&reserved, base, size);
 }
 
 /* The part of `bank` that lies just below reservation `index`, or above the last. May be empty. */
-static struct range unreserved(struct range bank, size_t index)
+static INIT_CODE struct range unreserved(struct range bank, size_t index)
 {
     if (index > 0)
         bank.start = MAX(bank.start, reserved.ranges[index - 1].end);
@@ -92,7 +93,7 @@ static struct range unreserved(struct range bank, size_t index)
     return bank;
 }
 
-static void *alloc_uncleared(size_t size, size_t align)
+static INIT_CODE void *alloc_uncleared(size_t size, size_t align)
 {
     for (size_t bank = 0; bank < ram.count; bank++) {
         for (size_t i = 0; i <= reserved.count; i++) {
@@ -112,7 +113,7 @@ static void *alloc_uncleared(size_t size, size_t align)
     panic("out of memory during boot: no room for %zu bytes", size);
 }
 
-void *boot_alloc(size_t size, size_t align)
+INIT_CODE void *boot_alloc(size_t size, size_t align)
 {
     require_boot(__func__);
     if (!is_power_of_two(align))
@@ -126,12 +127,12 @@ static struct range whole_pages(struct range range)
                           ALIGN_DOWN(range.end, (uint64_t)PAGE_SIZE)};
 }
 
-static size_t pages_in(struct range range)
+static INIT_CODE size_t pages_in(struct range range)
 {
     return range.start < range.end ? (size_t)((range.end - range.start) >> PAGE_SHIFT) : 0;
 }
 
-static void reserve_pages(struct page *page, const struct page *end)
+static INIT_CODE void reserve_pages(struct page *page, const struct page *end)
 {
     page_counts.reserved += (size_t)(end - page);
     for (; page != end; page++)
@@ -139,7 +140,7 @@ static void reserve_pages(struct page *page, const struct page *end)
 }
 
 /* Frees the pages between the reservations, and marks the others. */
-static void hand_over(const struct bank *bank)
+static INIT_CODE void hand_over(const struct bank *bank)
 {
     uint64_t base = virt_to_phys(page_address(bank->pages));
     struct range all = {base, base + (uint64_t)bank->count * PAGE_SIZE};
@@ -162,7 +163,7 @@ static void hand_over(const struct bank *bank)
     page_counts.total += bank->count;
 }
 
-void mm_init(void)
+INIT_CODE void mm_init(void)
 {
     require_boot(__func__);
     for (size_t i = 0; i < ram.count; i++) {
@@ -179,6 +180,7 @@ void mm_init(void)
     for_each_bank (bank)
         hand_over(bank);
     block_init();
+    domain_list_reset();
 }
 
 static bool release_page(struct page *page)

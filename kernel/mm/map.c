@@ -6,12 +6,12 @@
 
 struct page_map page_map;
 
-void map_reset(void)
+INIT_CODE void map_reset(void)
 {
     memset(&page_map, 0, sizeof(page_map));
 }
 
-void map_add_bank(uintptr_t first_frame, size_t count)
+INIT_CODE void map_add_bank(uintptr_t first_frame, size_t count)
 {
     struct bank *bank = page_map.banks;
 
@@ -20,7 +20,7 @@ void map_add_bank(uintptr_t first_frame, size_t count)
     *bank = (struct bank){.first_frame = first_frame, .count = count};
 }
 
-size_t map_size(void)
+INIT_CODE size_t map_size(void)
 {
     size_t descriptors = OS_PAGE_ORDERS + 1;
 
@@ -32,14 +32,14 @@ size_t map_size(void)
 }
 
 /* All that start-up does for each page. */
-static struct page *fill(struct page *page, size_t count, struct page model)
+static INIT_CODE struct page *fill(struct page *page, size_t count, struct page model)
 {
     for (struct page *end = page + count; page != end; page++)
         *page = model;
     return page;
 }
 
-void map_lay_out(void *memory)
+INIT_CODE void map_lay_out(void *memory)
 {
     const struct page guard = {.state = PAGE_GUARD, .order = NO_ORDER};
     struct page *next = fill(memory, OS_PAGE_ORDERS + 1, guard);

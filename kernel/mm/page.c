@@ -1,6 +1,7 @@
 /* Runs of pages as their users see them: allocated, shared, pinned and freed. */
 #include "kernel/mm/page.h"
 
+#include "kernel/mm/reclaim.h"
 #include "lib/string.h"
 
 struct lock mm_lock = {.name = "memory"};
@@ -11,13 +12,7 @@ size_t os_page_size(void)
     return PAGE_SIZE;
 }
 
-static bool is_valid(const os_page_request_t *request)
-{
-    return request && request->count != 0 && (request->flags & ~(unsigned)OS_PAGE_ZERO) == 0 &&
-           (request->alignment == 0 || is_power_of_two(request->alignment));
-}
-
-static struct page *find_run(const os_page_request_t *request, unsigned owner, irq_state_t irq)
+struct page *run_find(const os_page_request_t *request, unsigned owner, irq_state_t irq)
 {
     /* A chunk is aligned to its size, so an alignment only asks for a larger one to cut from. */
     size_t chunk_pages = MAX(request->count, request->alignment >> PAGE_SHIFT);
@@ -25,15 +20,20 @@ static struct page *find_run(const os_page_request_t *request, unsigned owner, i
     if (unlikely(chunk_pages > TOP_PAGES || request->limit != 0))
         return run_search(request, owner, irq);
 
+    const size_t promised = owner_has_promise(owner) ? request->count : 0;
+
+    page_unpromise(promised);
+
     struct page *run = page_take(request->count, order_for(chunk_pages));
 
     if (run)
         run_start(run, request->count, owner);
+    else
+        page_promise(promised);
     return run;
 }
 
-/* The end of every allocation. Releases the lock. */
-static ALWAYS_INLINE void *hand_out(struct page *run, unsigned flags, irq_state_t irq)
+inline void *run_hand_out(struct page *run, unsigned flags, irq_state_t irq)
 {
     if (unlikely(!run)) {
         page_counts.failures++;
@@ -50,12 +50,15 @@ static ALWAYS_INLINE void *hand_out(struct page *run, unsigned flags, irq_state_
 
 void *page_alloc(const os_page_request_t *request, unsigned owner)
 {
-    if (!is_valid(request))
+    if (!page_request_is_valid(request))
         return NULL;
 
     irq_state_t irq = lock_acquire(&mm_lock);
+    struct page *run;
 
-    return hand_out(find_run(request, owner, irq), request->flags, irq);
+    while (!(run = run_find(request, owner, irq)) && mm_reclaim(irq))
+        continue;
+    return run_hand_out(run, request->flags, irq);
 }
 
 /* The quick path: one page has no order to work out, and nothing to validate. */
@@ -64,9 +67,12 @@ static void *alloc_single_page(unsigned flags)
     irq_state_t irq = lock_acquire(&mm_lock);
     struct page *page = page_take(1, 0);
 
-    if (page)
-        run_start(page, 1, OWNER_APPLICATION);
-    return hand_out(page, flags, irq);
+    if (unlikely(!page)) {
+        lock_release(&mm_lock, irq);
+        return os_page_alloc_request(&(os_page_request_t){.count = 1, .flags = flags});
+    }
+    run_start(page, 1, OWNER_APPLICATION);
+    return run_hand_out(page, flags, irq);
 }
 
 void *os_page_alloc(size_t count, unsigned flags)
@@ -89,15 +95,6 @@ void *os_page_alloc_request(const os_page_request_t *request)
     return page_alloc(request, OWNER_APPLICATION);
 }
 
-/* OS_OK if `address`, whose descriptor is `run`, starts a run of this owner. */
-static ALWAYS_INLINE int check_run(const struct page *run, const void *address, unsigned owner)
-{
-    if (!run || (uintptr_t)address % PAGE_SIZE != 0 || run->state != PAGE_USED ||
-        run->references == 0)
-        return OS_EINVAL;
-    return run->owner == owner ? OS_OK : OS_EPERM;
-}
-
 static int drop_reference(struct page *run, irq_state_t irq)
 {
     if (run->references == 1 && run->pinned)
@@ -114,7 +111,7 @@ int page_free(void *address, unsigned owner)
 
     struct page *run = page_of(address);
     irq_state_t irq = lock_acquire(&mm_lock);
-    int result = check_run(run, address, owner);
+    int result = run_refusal(run, address, owner);
 
     if (result == OS_OK)
         result = drop_reference(run, irq);
@@ -131,7 +128,7 @@ int os_page_share(void *run)
 {
     struct page *page = page_of(run);
     irq_state_t irq = lock_acquire(&mm_lock);
-    int result = check_run(page, run, OWNER_APPLICATION);
+    int result = run_refusal(page, run, OWNER_APPLICATION);
 
     if (result == OS_OK && page->references == UINT16_MAX)
         result = OS_EOVERFLOW;
@@ -145,7 +142,7 @@ static int set_pinned(void *run, bool pinned)
 {
     struct page *page = page_of(run);
     irq_state_t irq = lock_acquire(&mm_lock);
-    int result = check_run(page, run, OWNER_APPLICATION);
+    int result = run_refusal(page, run, OWNER_APPLICATION);
 
     if (result == OS_OK)
         page->pinned = pinned;

@@ -12,7 +12,9 @@ extern struct lock mm_lock;
 enum {
     OWNER_APPLICATION, /* os_page_alloc() */
     OWNER_BLOCKS,
-    OWNER_FIRST_UNUSED, /* the rest, up to UINT16_MAX, are for the layers above */
+    OWNER_FIRST_UNUSED, /* from here on they are for the layers above */
+    OWNER_FIRST_DOMAIN =
+        100, /* to UINT16_MAX; a domain has its pages promised before it takes them */
 };
 
 /* In pages. */
@@ -28,6 +30,12 @@ extern struct page_counts page_counts;
 /* As os_page_alloc_request() and os_page_free(), for any owner. */
 void *page_alloc(const os_page_request_t *request, unsigned owner);
 int page_free(void *address, unsigned owner);
+
+static inline bool page_request_is_valid(const os_page_request_t *request)
+{
+    return request && request->count != 0 && (request->flags & ~(unsigned)OS_PAGE_ZERO) == 0 &&
+           (request->alignment == 0 || is_power_of_two(request->alignment));
+}
 
 /* Tells the fault handler why this address cannot be freed, and gives OS_EINVAL. Needs no lock. */
 __attribute__((cold)) int mm_refuse(const void *address);
@@ -56,6 +64,12 @@ static inline void page_unpromise(size_t count)
     page_counts.allowed += count;
 }
 
+/* The pages of such an owner come out of what is promised, and go back to it. */
+static inline bool owner_has_promise(unsigned owner)
+{
+    return owner >= OWNER_FIRST_DOMAIN;
+}
+
 static inline void page_count_taken(size_t count)
 {
     page_counts.used += count;
@@ -77,6 +91,21 @@ static inline void run_start(struct page *run, size_t count, unsigned owner)
     run->pinned = false;
     run->count = (uint32_t)count;
     run->state = PAGE_USED;
+}
+
+/* Starts a run as a valid request asks, or gives NULL. */
+struct page *run_find(const os_page_request_t *request, unsigned owner, irq_state_t irq);
+
+/* Ends an allocation: counts a failure, or gives the run its reference. Releases the lock. */
+void *run_hand_out(struct page *run, unsigned flags, irq_state_t irq);
+
+/* OS_OK if `address`, whose descriptor is `run`, starts a run of this owner. */
+static ALWAYS_INLINE int run_refusal(const struct page *run, const void *address, unsigned owner)
+{
+    if (!run || (uintptr_t)address % PAGE_SIZE != 0 || run->state != PAGE_USED ||
+        run->references == 0)
+        return OS_EINVAL;
+    return run->owner == owner ? OS_OK : OS_EPERM;
 }
 
 /* Finds the lowest free pages that suit, whatever chunks they are in, and starts a run on them. */
@@ -108,7 +137,7 @@ static inline void page_give(struct page *first, size_t count)
     buddy_give(first, count);
 }
 
-/* Frees a whole run. */
+/* Frees a whole run that is not a domain's. */
 static inline void run_free(struct page *run, irq_state_t irq)
 {
     if (likely(run->count <= TOP_PAGES)) {

@@ -6,12 +6,26 @@
 #include "kernel/mm/boot.h"
 #include "kernel/mm/page.h"
 
-static size_t take_from(struct page *chunk, size_t count)
+static bool may_take(size_t count, unsigned owner)
+{
+    return owner_has_promise(owner) || count <= page_unpromised();
+}
+
+static size_t take_from(struct page *chunk, size_t count, unsigned owner)
 {
     size_t taken = buddy_take_from(chunk, count);
 
+    if (owner_has_promise(owner))
+        page_unpromise(taken);
     page_count_taken(taken);
     return taken;
+}
+
+static void give(struct page *first, size_t count, unsigned owner)
+{
+    page_give(first, count);
+    if (owner_has_promise(owner))
+        page_promise(count);
 }
 
 bool page_take_at(struct page *first, size_t count)
@@ -22,7 +36,7 @@ bool page_take_at(struct page *first, size_t count)
         if (first[found].state != PAGE_FREE)
             return false;
     for (size_t taken = 0; taken < count;)
-        taken += take_from(first + taken, count - taken);
+        taken += take_from(first + taken, count - taken, OWNER_BLOCKS);
     return true;
 }
 
@@ -32,7 +46,7 @@ void run_shrink(struct page *run, size_t count, irq_state_t irq)
         size_t last_chunk = (page_frame(run) + run->count - 1) % TOP_PAGES + 1;
 
         run->count -= (uint32_t)last_chunk;
-        page_give(run + run->count, last_chunk);
+        give(run + run->count, last_chunk, run->owner);
         lock_breathe(&mm_lock, irq);
     }
 
@@ -42,7 +56,7 @@ void run_shrink(struct page *run, size_t count, irq_state_t irq)
     if (count == 0)
         run->state = PAGE_INNER;
     if (surplus != 0)
-        page_give(run + count, surplus);
+        give(run + count, surplus, run->owner);
 }
 
 bool run_grow(struct page *run, size_t count, irq_state_t irq)
@@ -52,11 +66,11 @@ bool run_grow(struct page *run, size_t count, irq_state_t irq)
     while (run->count < count) {
         struct page *next = run + run->count;
 
-        if (next->state != PAGE_FREE || count - run->count > page_unpromised()) {
+        if (next->state != PAGE_FREE || !may_take(count - run->count, run->owner)) {
             run_shrink(run, before, irq);
             return false;
         }
-        run->count += (uint32_t)take_from(next, count - run->count);
+        run->count += (uint32_t)take_from(next, count - run->count, run->owner);
         lock_breathe(&mm_lock, irq);
     }
     return true;
@@ -84,9 +98,9 @@ static struct page *find_room(struct page *page, const os_page_request_t *reques
 /* False if someone took a page of the room since it was found. */
 static bool occupy(struct page *room, size_t count, unsigned owner, irq_state_t irq)
 {
-    if (room->state != PAGE_FREE || count > page_unpromised())
+    if (room->state != PAGE_FREE || !may_take(count, owner))
         return false;
-    run_start(room, take_from(room, count), owner);
+    run_start(room, take_from(room, count, owner), owner);
     lock_breathe(&mm_lock, irq);
     if (run_grow(room, count, irq))
         return true;
@@ -105,7 +119,7 @@ static bool is_below_limit(const struct page *room, const os_page_request_t *req
 struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq)
 {
     for_each_bank (bank) {
-        for (struct page *room = bank->pages; request->count <= page_unpromised(); room++) {
+        for (struct page *room = bank->pages; may_take(request->count, owner); room++) {
             room = find_room(room, request, irq);
             if (!room || !is_below_limit(room, request))
                 break;

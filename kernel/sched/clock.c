@@ -2,10 +2,11 @@
 #include "kernel/sched/clock.h"
 
 #include "kernel/fault.h"
+#include "lib/compiler.h"
 
 struct timebase clock_timebase;
 
-void clock_init(uint32_t hz)
+INIT_CODE void clock_init(uint32_t hz)
 {
     if (hz == 0)
         panic("the devicetree does not give the timer's frequency");

@@ -2,6 +2,7 @@
 #include "kernel/sched/task.h"
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
+#include "lib/compiler.h"
 
 #define STACK_SECTION(name) __attribute__((section(".stack." name), used))
 
@@ -27,14 +28,15 @@ static int idle(void *arg)
     return 0;
 }
 
-static void start(os_task_t *task, uintptr_t stack, uintptr_t end, const os_task_config_t *config)
+static INIT_CODE void start(os_task_t *task, uintptr_t stack, uintptr_t end,
+                            const os_task_config_t *config)
 {
     task_prepare(task, (void *)stack, end - stack, config);
     registry_add(task);
     ready_add(task);
 }
 
-void tasks_start(int (*entry)(void *))
+INIT_CODE void tasks_start(int (*entry)(void *))
 {
     /* The idle task is not made valid, so no call can suspend it or change its priority. */
     start(&idle_task, IDLE_STACK_START, IDLE_STACK_END,

@@ -3,6 +3,7 @@
 
 #include <os/block.h>
 
+#include "kernel/mm/domain.h"
 #include "kernel/sched/slice.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/wait.h"
@@ -62,13 +63,57 @@ int os_task_init(os_task_t *task, void *stack, size_t stack_size, const os_task_
 
     if (refusal)
         return refusal;
-    if (!task || !stack_fits(stack, stack_size))
+    if (!task || config->domain || !stack_fits(stack, stack_size))
         return OS_EINVAL;
     /* After a warm reset, RAM can hold what only looks like a task. */
     if (task_is_valid(task) && registry_contains(task))
         return OS_EBUSY;
     task_prepare(task, stack, stack_size, config);
     return launch(task);
+}
+
+/* Only a task that is charged to a domain needs to remember one. */
+struct charged_task {
+    os_task_t task;
+    os_domain_t *domain;
+};
+
+/* The run is pinned, so that the domain's other users cannot free it from under the task. */
+static int take_from_domain(os_domain_t *domain, size_t stack_size, char **memory)
+{
+    const size_t size = stack_size + sizeof(struct charged_task);
+    const int refusal = domain_enter(domain);
+
+    if (refusal)
+        return refusal;
+    *memory = os_domain_alloc(domain, ALIGN_UP(size, os_page_size()) / os_page_size(), 0);
+    if (!*memory) {
+        domain_leave(domain);
+        return OS_ENOMEM;
+    }
+    ((struct charged_task *)(void *)(*memory + stack_size))->domain = domain;
+    return os_domain_pin(domain, *memory);
+}
+
+static int take_from_blocks(size_t stack_size, char **memory)
+{
+    *memory = os_block_alloc(stack_size + sizeof(os_task_t));
+    return *memory ? OS_OK : OS_ENOMEM;
+}
+
+void task_free(os_task_t *task)
+{
+    void *memory = task->stack_bottom;
+
+    if (task->flags & TASK_CHARGED) {
+        os_domain_t *domain = container_of(task, struct charged_task, task)->domain;
+
+        os_domain_unpin(domain, memory);
+        os_domain_free(domain, memory);
+        domain_leave(domain);
+    } else {
+        os_block_free(memory);
+    }
 }
 
 /* The control block lies above the stack, where an overflow leaves its name readable. */
@@ -87,15 +132,18 @@ int os_task_create(os_task_t **task, const os_task_config_t *config)
         return OS_ENOMEM;
 
     const size_t size = ALIGN_UP(wanted, 16) + stack_tls_bytes();
-    char *memory = os_block_alloc(size + sizeof(os_task_t));
+    char *memory;
+    const int result = config->domain ? take_from_domain(config->domain, size, &memory)
+                                      : take_from_blocks(size, &memory);
 
-    if (!memory)
-        return OS_ENOMEM;
+    if (result)
+        return result;
 
     os_task_t *created = (os_task_t *)(void *)(memory + size);
 
     task_prepare(created, memory, size, config);
-    created->flags |= TASK_ALLOCATED | (task ? 0 : TASK_DETACHED);
+    created->flags |=
+        TASK_ALLOCATED | (task ? 0 : TASK_DETACHED) | (config->domain ? TASK_CHARGED : 0);
     if (task)
         *task = created; /* before it runs: it may well read this */
     return launch(created);

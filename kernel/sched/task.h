@@ -11,6 +11,7 @@ enum {
     TASK_KILLED = 1 << 2,
     TASK_CLAIMED = 1 << 3, /* another is joining it */
     TASK_JOINING = 1 << 4, /* it has claimed the task in its wait_data */
+    TASK_CHARGED = 1 << 5, /* allocated from a domain */
 };
 
 /* Starts the idle task and one that runs `entry`, and gives the CPU to them. */
@@ -18,6 +19,9 @@ OS_NORETURN void tasks_start(int (*entry)(void *));
 
 /* Fills in a task that nobody knows of yet. The stack must fit. */
 void task_prepare(os_task_t *task, void *stack, size_t size, const os_task_config_t *config);
+
+/* Frees what os_task_create() allocated. */
+void task_free(os_task_t *task);
 
 /* The tasks that have not ended, apart from the idle one. Under the lock. */
 extern unsigned living_tasks;

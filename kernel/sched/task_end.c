@@ -1,5 +1,4 @@
 /* The end of a task: exit or kill, and then join or detach to give its memory back. */
-#include <os/block.h>
 #include <os/system.h>
 
 #include "kernel/fault.h"
@@ -13,7 +12,7 @@ static void reap(os_task_t *task)
     registry_remove(task);
     task->self = NULL;
     if (task->flags & TASK_ALLOCATED)
-        os_block_free(task->stack_bottom);
+        task_free(task);
 }
 
 static void drop_claim(os_task_t *joiner)

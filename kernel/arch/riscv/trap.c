@@ -2,6 +2,7 @@
 #include "trap.h"
 
 #include "kernel/arch/arch.h"
+#include "kernel/cpu.h"
 #include "kernel/fault_report.h"
 #include "kernel/irq.h"
 #include "kernel/sched/timeout.h"
@@ -80,12 +81,19 @@ void trap_exception(const uintptr_t registers[32])
     fault_from_trap(exception_name(cause), at_pc ? frame.pc : csr_read(CSR_TVAL), &frame);
 }
 
+/* Init code is gone once tasks run. */
+static bool follows_code(uintptr_t address)
+{
+    return (address >= TEXT_START + 4 && address <= TEXT_END) ||
+           (!arch_cpu()->current && address >= INIT_TEXT_START + 4 && address <= INIT_TEXT_END);
+}
+
 bool arch_is_return_address(uintptr_t value)
 {
     enum { CALL_MASK = 0xfff, JAL_RA = 0x0ef, JALR_RA = 0x0e7 };
     enum { C_JALR_MASK = 0xf07f, C_JALR = 0x9002, C_JAL_MASK = 0xe003, C_JAL = 0x2001 };
 
-    if (value % 2 != 0 || value < TEXT_START + 4 || value > TEXT_END)
+    if (value % 2 != 0 || !follows_code(value))
         return false;
 
     const uint16_t *code = (const uint16_t *)value;

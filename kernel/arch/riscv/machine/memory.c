@@ -2,6 +2,7 @@
 #include "csr.h"
 #include "kernel/arch/arch.h"
 #include "kernel/sections.h"
+#include "lib/compiler.h"
 
 #define PAGE_BYTES ((uintptr_t)1 << CONFIG_PAGE_SHIFT)
 
@@ -9,12 +10,12 @@
 enum { PMP_READ = 0x01, PMP_EXECUTE = 0x04, PMP_UP_TO = 0x08, PMP_NAPOT = 0x18, PMP_LOCKED = 0x80 };
 
 /* A naturally aligned page: its address in words, with ones in the low bits for its size. */
-static uintptr_t pmp_page(uintptr_t address)
+static INIT_CODE uintptr_t pmp_page(uintptr_t address)
 {
     return (address | (PAGE_BYTES / 2 - 1)) >> 2;
 }
 
-static void protect_image(void)
+static INIT_CODE void protect_image(void)
 {
     const uintptr_t guard = PMP_LOCKED | PMP_NAPOT;
     const uintptr_t code = PMP_LOCKED | PMP_UP_TO | PMP_READ | PMP_EXECUTE;
@@ -22,7 +23,7 @@ static void protect_image(void)
     csr_write(pmpaddr0, pmp_page(IRQ_STACK_GUARD));
     csr_write(pmpaddr1, pmp_page(MAIN_STACK_GUARD));
     csr_write(pmpaddr2, TEXT_START >> 2);
-    csr_write(pmpaddr3, RODATA_END >> 2);
+    csr_write(pmpaddr3, RODATA_END >> 2); /* not the init code above, whose pages are reused */
     csr_write(pmpcfg0, guard | guard << 8 | code << 24);
 }
 
@@ -32,7 +33,7 @@ uint64_t arch_ram_limit(void)
     return UINTPTR_MAX - PAGE_BYTES + 1;
 }
 
-void arch_map_ram(const struct machine *machine)
+INIT_CODE void arch_map_ram(const struct machine *machine)
 {
     (void)machine;
     protect_image();

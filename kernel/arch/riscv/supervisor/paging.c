@@ -11,6 +11,7 @@
 #include "kernel/mm/boot.h"
 #include "kernel/sections.h"
 #include "lib/bits.h"
+#include "lib/compiler.h"
 
 #define WINDOW 0xffffffe000000000
 #define SATP_SV39 (UINT64_C(8) << 60)
@@ -26,18 +27,18 @@ enum { DATA = VALID | READ | WRITE | GLOBAL_ACCESSED_DIRTY };
 static _Alignas(TABLE_BYTES) uint64_t root[ENTRIES];
 static _Alignas(TABLE_BYTES) uint64_t first_gigabyte[ENTRIES];
 
-static uint64_t entry(uint64_t physical, unsigned flags)
+static INIT_CODE uint64_t entry(uint64_t physical, unsigned flags)
 {
     return physical >> 2 | flags;
 }
 
-static unsigned slot(uintptr_t address, uint64_t page_size)
+static INIT_CODE unsigned slot(uintptr_t address, uint64_t page_size)
 {
     return address / page_size % ENTRIES;
 }
 
 /* Maps from `address` to the end of its gigabyte. */
-static void fill(uint64_t *table, uintptr_t address, uint64_t physical, unsigned flags)
+static INIT_CODE void fill(uint64_t *table, uintptr_t address, uint64_t physical, unsigned flags)
 {
     for (unsigned i = slot(address, MEGAPAGE); i < ENTRIES; i++, physical += MEGAPAGE)
         table[i] = entry(physical, flags);
@@ -46,7 +47,7 @@ static void fill(uint64_t *table, uintptr_t address, uint64_t physical, unsigned
 /* Called by start.s with paging off: the address of a variable is still its physical one. */
 uint64_t paging_boot_tables(uint64_t load_address, uintptr_t link_address);
 
-uint64_t paging_boot_tables(uint64_t load_address, uintptr_t link_address)
+INIT_CODE uint64_t paging_boot_tables(uint64_t load_address, uintptr_t link_address)
 {
     if (load_address % MEGAPAGE != 0) {
         for (const char *c = "cairn: the image must be loaded at a multiple of 2 MiB\r\n"
@@ -68,7 +69,7 @@ uint64_t arch_ram_limit(void)
     return virt_to_phys((void *)WINDOW);
 }
 
-static void map_gigabyte(uintptr_t address)
+static INIT_CODE void map_gigabyte(uintptr_t address)
 {
     uint64_t *table = boot_alloc(TABLE_BYTES, TABLE_BYTES);
 
@@ -76,7 +77,7 @@ static void map_gigabyte(uintptr_t address)
     root[slot(address, GIGAPAGE)] = entry(virt_to_phys(table), VALID);
 }
 
-void arch_map_ram(const struct machine *machine)
+INIT_CODE void arch_map_ram(const struct machine *machine)
 {
     for (const struct range *bank = machine->ram; bank < machine->ram + machine->ram_count;
          bank++) {
