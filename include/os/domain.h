@@ -3,7 +3,7 @@
  * allowance on top of it.
  *
  * The unused part of every guarantee is kept from all other requests, so a single page within it is
- * always there. A run of several pages also needs them to lie side by side, which is not promised.
+ * always there. Where it lies is not promised: a longer run, an alignment or a limit can fail.
  * Extra pages come only from what nobody was promised.
  */
 #ifndef OS_DOMAIN_H
