@@ -20,7 +20,7 @@ enum {
 /* Only `name` and `size` are required. */
 typedef struct {
     const char *name; /* copied */
-    size_t size;
+    size_t size;      /* up to 1 GiB */
     size_t alignment; /* a power of two; 0 for 16, or less if no type of this size can need 16 */
     /* Runs once for each object of a new slab, in the context of the call that adds the slab. */
     void (*constructor)(void *object);
@@ -32,14 +32,14 @@ typedef struct os_slab_cache {
     struct os_link *empty;        /* those with nothing in use, through `next` */
     size_t stride;                /* from one object to the next */
     uint32_t reciprocal;          /* of the stride */
-    uint32_t all_free;            /* a bit for each object of a slab */
+    uint32_t full;                /* a bit for each object of a slab */
     uint32_t used, peak;          /* objects */
     uint32_t slabs, failures;     /* of any kind; refused allocations */
     uint32_t blocks;              /* in a slab */
     uint16_t first;               /* the offset of a slab's first object */
     uint8_t alignment_shift;      /* log2 */
     uint8_t flags;                /* OS_SLAB_..., and the layer's own */
-    size_t size;                  /* as configured */
+    uint32_t size;                /* as configured */
     void (*constructor)(void *);  /* or NULL */
     struct os_link all, reapable; /* on the layer's lists; `next` is NULL if it is not */
     char name[OS_SLAB_NAME_SIZE];

@@ -5,6 +5,8 @@
  */
 #include "kernel/mm/block.h"
 
+#include "kernel/mm/debug.h"
+#include "kernel/mm/reclaim.h"
 #include "lib/list.h"
 
 /* The most pages that are added in place, or given back, without letting interrupts in. */
@@ -213,10 +215,8 @@ static NOINLINE void *grow(size_t count, irq_state_t irq)
     size_t pages = pages_lacking(0, count);
 
     page = take_pages(pages, irq);
-    if (!page) {
-        block_layer.failures++;
+    if (!page)
         return NULL;
-    }
 
     size_t lead = gap_before(page, page_address(page));
 
@@ -236,14 +236,25 @@ void *block_take(size_t count, irq_state_t irq)
 
     gap_remove(first, count + spare);
     gap_insert(first + count, spare);
-    mark(page_of(first), block_index(first), count, true);
+    mark(page_in_ram(first), block_index(first), count, true);
     count_taken(count);
     return first;
 }
 
-/* Frees an allocation, joining it to the gaps on both sides. */
-static ALWAYS_INLINE void release(struct page *page, struct block *first, irq_state_t irq)
+void *block_take_reclaiming(size_t count, irq_state_t irq)
 {
+    void *allocation = NULL;
+
+    while (!allocation && mm_reclaim(irq))
+        allocation = block_take(count, irq);
+    block_layer.failures += !allocation;
+    return allocation;
+}
+
+/* Joins the blocks to the gaps on both sides. */
+size_t block_give(struct page *page, void *allocation, irq_state_t irq)
+{
+    struct block *first = allocation;
     size_t index = block_index(first);
     size_t count = block_length(page, index);
     size_t before = gap_before(page, first);
@@ -253,11 +264,7 @@ static ALWAYS_INLINE void release(struct page *page, struct block *first, irq_st
     mark(page, index, count, false);
     block_layer.used -= count;
     settle(page - (before > index), first - before, before + count + after, irq);
-}
-
-void block_give(struct page *page, void *allocation, irq_state_t irq)
-{
-    release(page, allocation, irq);
+    return count;
 }
 
 bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq)
@@ -296,6 +303,45 @@ bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t
     return true;
 }
 
+/* Makes two allocations of one: its first `front` blocks, and the rest. */
+static void split(struct page *page, struct block *first, size_t front)
+{
+    size_t count = block_length(page, block_index(first));
+    struct page *last = page_after(page, first, count - 1);
+
+    mark(page, block_index(first), count, false);
+    for (size_t side = front - 1; side <= front; side++) {
+        struct page *at_cut = page_after(page, first, side);
+
+        if (at_cut != page && at_cut != last)
+            adopt(at_cut);
+    }
+    mark(page, block_index(first), front, true);
+    mark(page_after(page, first, front), block_index(first + front), count - front, true);
+}
+
+/* Takes enough to find the alignment in, and gives back both ends. */
+void *block_take_aligned(size_t count, size_t alignment, irq_state_t irq)
+{
+    struct block *first = block_take(count + alignment / OS_BLOCK_SIZE - 1, irq);
+
+    if (!first)
+        return NULL;
+
+    size_t front = (0 - (uintptr_t)(first + 1)) % alignment / OS_BLOCK_SIZE;
+
+    if (front != 0) {
+        lock_breathe(&mm_lock, irq);
+        split(page_in_ram(first), first, front);
+        lock_breathe(&mm_lock, irq);
+        block_give(page_in_ram(first), first, irq);
+    }
+    lock_breathe(&mm_lock, irq);
+    block_resize(page_in_ram(first + front), first + front, count, irq);
+    lock_breathe(&mm_lock, irq);
+    return first + front;
+}
+
 void *os_block_alloc(size_t size)
 {
     if (size == 0)
@@ -304,8 +350,24 @@ void *os_block_alloc(size_t size)
     irq_state_t irq = lock_acquire(&mm_lock);
     void *allocation = block_take(blocks_for(size), irq);
 
+    if (unlikely(!allocation))
+        allocation = block_take_reclaiming(blocks_for(size), irq);
     lock_release(&mm_lock, irq);
+    if (CONFIG_DEBUG && allocation)
+        debug_fill(allocation, FILL_NEW, size);
     return allocation;
+}
+
+/* Without the lock. The tag meanwhile makes a second free of the same blocks fail. */
+static void poison(struct page *page, void *allocation, irq_state_t irq)
+{
+    size_t size = block_length(page, block_index(allocation)) * OS_BLOCK_SIZE;
+
+    block_flip_tag(page, allocation, TAG_MALLOC);
+    lock_release(&mm_lock, irq);
+    debug_fill(allocation, FILL_FREED, size);
+    (void)lock_acquire(&mm_lock);
+    block_flip_tag(page, allocation, TAG_MALLOC);
 }
 
 int os_block_free(void *allocation)
@@ -313,11 +375,13 @@ int os_block_free(void *allocation)
     struct page *page = page_of(allocation);
     irq_state_t irq = lock_acquire(&mm_lock);
 
-    if (unlikely(!block_starts_at(page, allocation))) {
+    if (unlikely(!block_is_plain(page, allocation))) {
         lock_release(&mm_lock, irq);
         return allocation ? mm_refuse(allocation) : OS_OK;
     }
-    release(page, allocation, irq);
+    if (CONFIG_DEBUG)
+        poison(page, allocation, irq);
+    block_give(page, allocation, irq);
     lock_release(&mm_lock, irq);
     return OS_OK;
 }

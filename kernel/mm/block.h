@@ -17,6 +17,15 @@ _Static_assert(PAGE_BLOCK_COUNT >= 2 && PAGE_BLOCK_COUNT <= 16, "a page's flags 
 /* The flags of a page whose blocks are all 01. */
 #define ALL_TAKEN (0x55555555U >> (32 - 2 * PAGE_BLOCK_COUNT))
 
+/* Each block also has a tag, which says whose it is. Free blocks, and most others, have none. */
+enum {
+    TAG_NONE,
+    TAG_SLAB_FIRST, /* a slab's blocks are numbered from here, so that each leads to the header */
+    TAG_SLAB_LAST = 14,
+    TAG_MALLOC, /* the first block of an allocation by malloc */
+    TAG_BITS = 4,
+};
+
 /* A gap is a run of free blocks. It is described in the blocks themselves, which nobody is using.
  */
 struct block {
@@ -50,7 +59,32 @@ static inline unsigned block_flags(uint32_t page_flags, size_t index)
     return page_flags >> 2 * index & 3;
 }
 
-/* Whether an allocation starts at `address`. `page` is page_of(address), here and below. */
+/* As page_of(), for an address that is known to be in RAM. */
+static ALWAYS_INLINE struct page *page_in_ram(const void *address)
+{
+    uintptr_t frame = (uintptr_t)address >> PAGE_SHIFT;
+    const struct bank *bank = page_map.banks;
+
+    while (unlikely(frame - bank->first_frame >= bank->count))
+        bank++;
+    return bank->pages + (frame - bank->first_frame);
+}
+
+/* The tag of the block that holds any address. `page` is page_of(address), here and below. */
+static ALWAYS_INLINE unsigned block_tag(const struct page *page, const void *address)
+{
+    if (unlikely(!page || page->state != PAGE_BLOCKS))
+        return TAG_NONE;
+    return (unsigned)(page->tags >> TAG_BITS * block_index(address)) % (1U << TAG_BITS);
+}
+
+/* Sets a tag, or clears it again before the block is freed. */
+static ALWAYS_INLINE void block_flip_tag(struct page *page, const void *address, uint64_t tag)
+{
+    page->tags ^= tag << TAG_BITS * block_index(address);
+}
+
+/* Whether an allocation starts at `address`. */
 static ALWAYS_INLINE bool block_starts_at(const struct page *page, const void *address)
 {
     size_t index = block_index(address);
@@ -79,15 +113,33 @@ static ALWAYS_INLINE size_t block_length(const struct page *page, size_t index)
     return length + lowest_bit(ends) / 2;
 }
 
+/* Whether it is also one that os_block_alloc() gave, and not a slab or one of malloc's. */
+static ALWAYS_INLINE bool block_is_plain(const struct page *page, const void *address)
+{
+    return block_starts_at(page, address) && block_tag(page, address) == TAG_NONE;
+}
+
 void block_init(void);
 
 /* Allocates `count` blocks, at least one, or gives NULL. */
 void *block_take(size_t count, irq_state_t irq);
 
-/* Frees an allocation that block_starts_at() has vouched for. */
-void block_give(struct page *page, void *allocation, irq_state_t irq);
+/* The same, with the second block aligned to more than a block. The first is for a header. */
+void *block_take_aligned(size_t count, size_t alignment, irq_state_t irq);
+
+/* For when block_take() has failed: tries again while there is memory to reclaim. */
+__attribute__((cold)) void *block_take_reclaiming(size_t count, irq_state_t irq);
+
+/* Frees an allocation that block_starts_at() has vouched for, and gives its length. */
+size_t block_give(struct page *page, void *allocation, irq_state_t irq);
 
 /* Makes such an allocation `count` blocks long, at least one, in place; or leaves it as it was. */
 bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq);
+
+/* NULL, or the first broken invariant of the block and page layers. */
+const char *check_blocks(void);
+
+/* Runs such a check. This alone is called without the lock. */
+const char *check_locked(const char *(*check)(void));
 
 #endif

@@ -105,6 +105,8 @@ static const char *count_blocks(const struct page *page, struct block_census *ce
 
         if (!(flags & OS_BLOCK_TAKEN) && (flags != 0 || census->previous == OS_BLOCK_TAKEN))
             return "an allocation of blocks does not end in 11";
+        if (flags == OS_BLOCK_FREE && block_tag(page, &blocks[i]) != TAG_NONE)
+            return "a free block has a tag";
         if (flags == OS_BLOCK_FREE) {
             census->gap++;
         } else {
@@ -155,7 +157,7 @@ static const char *check_gap_list(size_t length, size_t gaps)
     return NULL;
 }
 
-static const char *check_blocks(void)
+const char *check_blocks(void)
 {
     struct block_census census = {0};
     const char *broken = check_pages(); /* the walk below relies on the map */
@@ -173,7 +175,7 @@ static const char *check_blocks(void)
     return broken;
 }
 
-static const char *check_locked(const char *(*check)(void))
+const char *check_locked(const char *(*check)(void))
 {
     irq_state_t irq = lock_acquire(&mm_lock);
     const char *broken = check();

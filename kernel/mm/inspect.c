@@ -1,7 +1,7 @@
 /* What the page and block layers tell about themselves. Nothing here changes them. */
 #include "kernel/fault.h"
-#include "kernel/mm/block.h"
 #include "kernel/mm/boot.h"
+#include "kernel/mm/slab.h"
 
 static void describe(const struct page *page, os_page_info_t *info)
 {
@@ -153,22 +153,51 @@ int os_block_stats(os_block_stats_t *stats)
     return OS_OK;
 }
 
+#define NEVER_ALLOCATED "free of a pointer that was never allocated"
+#define DOUBLE_FREE "double free"
+#define WRONG_ALLOCATOR "free to the wrong allocator"
+#define IN_THE_MIDDLE "free of a pointer into the middle of an allocation"
+
+/* NULL if the address is in no slab. */
+static const char *why_refused_in_slab(const void *address)
+{
+    const struct slab *slab = slab_holding(address);
+
+    if (!slab) {
+        slab = slab_of_object(address); /* one too large to have tags of its own */
+        if (!slab || address != slab_object(slab, 0))
+            return NULL;
+    }
+
+    size_t index = ((uintptr_t)address - (uintptr_t)slab_object(slab, 0)) / slab->cache->stride;
+
+    if (address < slab_object(slab, 0) || index >= slab_capacity(slab->cache))
+        return NEVER_ALLOCATED;
+    if (!(slab->live >> index & 1))
+        return DOUBLE_FREE;
+    return address == slab_object(slab, index) ? WRONG_ALLOCATOR : IN_THE_MIDDLE;
+}
+
 static const char *why_refused(const void *address)
 {
     os_page_info_t info;
 
     if (os_page_info(address, &info) != OS_OK || info.state == OS_PAGE_RESERVED)
-        return "free of a pointer that was never allocated";
+        return NEVER_ALLOCATED;
     if (info.state == OS_PAGE_FREE || os_block_flags(address) == OS_BLOCK_FREE ||
         (info.state == OS_PAGE_USED && info.references == 0))
-        return "double free";
+        return DOUBLE_FREE;
     if (info.state == OS_PAGE_USED ? address == info.address : os_block_size(address) != 0)
-        return "free to the wrong allocator";
-    return "free of a pointer into the middle of an allocation";
+        return WRONG_ALLOCATOR;
+    return IN_THE_MIDDLE;
 }
 
 int mm_refuse(const void *address)
 {
-    fault_misuse(why_refused(address), address);
+    irq_state_t irq = lock_acquire(&mm_lock);
+    const char *cause = why_refused_in_slab(address);
+
+    lock_release(&mm_lock, irq);
+    fault_misuse(cause ? cause : why_refused(address), address);
     return OS_EINVAL;
 }

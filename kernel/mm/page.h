@@ -12,6 +12,8 @@ extern struct lock mm_lock;
 enum {
     OWNER_APPLICATION, /* os_page_alloc() */
     OWNER_BLOCKS,
+    OWNER_MALLOC,
+    OWNER_MALLOC_HEAP,
     OWNER_FIRST_UNUSED, /* from here on they are for the layers above */
     OWNER_FIRST_DOMAIN =
         100, /* to UINT16_MAX; a domain has its pages promised before it takes them */

@@ -4,6 +4,7 @@
 #include "arch_irq.h"
 #include "kernel/mm/boot.h"
 #include "kernel/mm/buddy.h"
+#include "kernel/mm/malloc.h"
 #include "tests/host/support/faults.h"
 
 #include <stdlib.h>
@@ -15,6 +16,7 @@ void fake_ram_map(size_t size)
     const size_t alignment = PAGE_SIZE * TOP_PAGES * 4;
     static void *ram;
 
+    malloc_reset();
     free(ram);
     ram = aligned_alloc(alignment, (size + alignment - 1) / alignment * alignment);
     if (!ram)
