@@ -40,6 +40,38 @@ def test_all_ram_is_usable(cairn, board, mib):
     assert reachable * MIB * 0.995 - 3 * MIB < touched < reachable * MIB
 
 
+def test_boot_memory_comes_back(cairn, board):
+    """The application overwrites every free page, and then uses the timer and the console."""
+    status, output = cairn.run(board, "boot_cost", "f", RAM="16M")
+    linker = symbols(cairn.elf(board, "boot_cost"))
+    start, end = linker["_init_text_start"], linker["_init_data_end"]
+    init, devicetree = map(int, re.search(r"^FREED +(\d+) KiB .* (\d+) KiB", output, re.M).groups())
+    assert status == 0, output
+    assert init * 1024 == end - start and devicetree >= 4
+    assert f"overwrote {init} KiB of init, and the devicetree" in output
+    for name in "kernel_main", "mm_init", "machine_discover", "reserved_ranges":
+        assert start <= linker[name] < end
+
+
+def test_start_up_costs_little_for_each_page(cairn, board):
+    def boot(ram):
+        status, output = cairn.run(board, "boot_cost", "t", icount=True, RAM=ram)
+        assert status == 0, output
+        return map(int, re.search(r"(\d+) pages after (\d+) ns", output).groups())
+
+    (few, early), (many, late) = boot("128M"), boot("8G")
+    assert many > 15 * few
+    assert 0 < (late - early) / (many - few) <= 10  # an instruction takes a nanosecond
+
+
+def test_start_up_leaves_free_pages_alone(cairn, board, tmp_path):
+    junk = tmp_path / "junk"
+    junk.write_bytes(b"\x5a" * (8 * MIB))
+    status, output = cairn.run(board, "boot_cost", "u", RAM="16M",
+                               QEMU_FLAGS=f"-device loader,file={junk},addr=0x80400000")
+    assert status == 0 and "8192 KiB untouched" in output, output
+
+
 def test_one_of_many_harts_boots(cairn, board):
     command = cairn.launch_command(board, QEMU_FLAGS="-smp 8")
     for _ in range(6):

@@ -6,7 +6,8 @@ import pytest
 
 from harness import PROMPT
 
-COMMANDS = "help mem alloc free blocks pages ps demo uptime poweroff".split()
+COMMANDS = ("help mem alloc malloc free blocks pages slabs domains leaks check ps demo uptime "
+            "poweroff").split()
 SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
 
 
@@ -24,8 +25,8 @@ def answers(cairn, board, script, **variables):
     return [tuple(part.split("\n", 1)) for part in output.split(PROMPT)[1:-1]]
 
 
-def allocate(shell, size):
-    return int(re.match(r"0x[0-9a-f]+", shell.ask(f"alloc {size}"))[0], 16)
+def allocate(shell, size, command="alloc"):
+    return int(re.match(r"0x[0-9a-f]+", shell.ask(f"{command} {size}"))[0], 16)
 
 
 def fits_the_screen(text):
@@ -84,6 +85,55 @@ def test_free_takes_only_what_the_shell_allocated(shell):
     assert shell.ask("mem") == before
 
 
+def test_malloc_says_which_layer_served(cairn, board):
+    expected = {"1": "slab layer", "512": "slab layer, 512 usable",
+                "513": "block layer, in 3 blocks, flags 01 01 11", "1M": "page layer, in 256 pages",
+                "60M": "page layer, in 15360 pages"}
+    script = "slabs\n" + "".join(f"malloc {size}\n" for size in expected) + "slabs\nleaks\ncheck\n"
+    _, *results, (_, slabs), (_, leaks), (_, check) = answers(cairn, board, script)
+    for (_, answer), layer in zip(results, expected.values(), strict=True):
+        assert f" from the {layer}" in answer
+    assert re.search(r"^\S+ +512 +1 ", slabs, re.MULTILINE) and fits_the_screen(slabs)
+    assert "DEBUG=1" in leaks
+    assert check.split() == "pages ok domains ok blocks ok slabs ok malloc ok".split()
+
+
+def test_free_takes_what_malloc_gave(shell):
+    addresses = [allocate(shell, size, "malloc") for size in [24, 513, "100K"] * 15]
+    assert "45 allocations" in shell.ask("mem")
+    for address in addresses:
+        assert f"{address:#x} is\n" in shell.ask(f"free {address + 16:#x}")
+        assert re.fullmatch(rf"freed \d+ bytes at {address:#x}\n", shell.ask(f"free {address:#x}"))
+        assert "error" in shell.ask(f"free {address:#x}")
+    assert re.search(r"malloc: 0 bytes used.* 0 allocations", shell.ask("mem"), re.DOTALL)
+
+
+def test_leaks_lists_what_is_live(cairn):
+    shell = cairn.spawn("virt", DEBUG=1)
+    shell.wait_for_prompt()
+    assert shell.ask("leaks") == "0 live allocations, 0 bytes\n"
+    assert shell.ask("malloc 513").endswith("flags 01 01 11\n")
+    freed, *kept = (allocate(shell, size, "malloc") for size in range(1, 21))
+    assert "freed 1 byte " in shell.ask(f"free {freed:#x}")
+    screens = every_screen(shell, "leaks")
+    rows = re.findall(r"^#\d+ +(\S+) +(\d+) bytes from 0x", "".join(screens), re.MULTILINE)
+    assert rows[1:] == [(f"{address:#x}", str(size)) for size, address in enumerate(kept, 2)]
+    assert "20 live allocations, 722 bytes" in screens[0]
+
+
+def test_malloc_from_the_heap(cairn):
+    (_, served), (_, check) = answers(cairn, "virt32", "malloc 513\ncheck\n", MALLOC="heap")
+    assert "from the heap layer" in served and "error" not in check
+
+
+def test_domains_are_listed_and_checked(cairn, board):
+    assert answers(cairn, board, "domains\n")[0][1] == "no domains\n"
+    (_, listing), (_, check) = answers(cairn, board, "domains\ncheck\n", app="shell_domains")
+    assert [row.split()[1:] for row in listing.splitlines()[1:3]] == [
+        "audio 8 2 3 3 3 0 1".split(), "damaged 0 any 1 0 0 0 0".split()]
+    assert "error: domains: the counters of a domain do not match the map" in check
+
+
 def test_mistakes_get_a_message_and_change_nothing(cairn, board):
     largest = "0xffffffff" if board == "virt32" else "0xffffffffffffffff"
     mistakes = {
@@ -99,6 +149,11 @@ def test_mistakes_get_a_message_and_change_nothing(cairn, board):
         f"alloc {largest}": "out of memory",
         f"alloc {largest}0": "too large",
         "alloc 17179869184G": "too large",
+        "malloc": "usage: malloc SIZE",
+        "malloc 0": "at least 1",
+        "malloc 1G": "out of memory",
+        f"malloc {largest}": "out of memory",
+        "leaks all": "bad number",
         "pages 0x10": "not an address in RAM",
         "alloc 1" + " " * 5000 + "0": "line too long",
     }

@@ -4,6 +4,7 @@
 #include <os/block.h>
 #include <os/console.h>
 #include <os/irq.h>
+#include <os/malloc.h>
 #include <os/page.h>
 #include <os/system.h>
 
@@ -51,11 +52,12 @@ void check_notes(int line, const char *expected)
     check_failed(line, "the order of events");
 }
 
-static size_t free_bytes(void)
+size_t free_bytes(void)
 {
     os_page_stats_t pages;
     os_block_stats_t blocks;
 
+    os_malloc_trim();
     os_page_stats(&pages);
     os_block_stats(&blocks);
     return pages.free * os_page_size() + blocks.free * OS_BLOCK_SIZE;

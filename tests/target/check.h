@@ -24,6 +24,9 @@ OS_NORETURN void check_failed(int line, const char *what);
 void check_equal(int line, const char *what, int64_t actual, int64_t expected);
 void check_notes(int line, const char *expected);
 
+/* What is free once the caches have given back what they keep. */
+size_t free_bytes(void);
+
 void note(char letter);
 
 /* A task that notes the first letter of its argument. */

@@ -19,6 +19,7 @@ struct command {
 /* Each group ends with an entry that has no name. */
 extern const struct command memory_commands[];
 extern const struct command picture_commands[];
+extern const struct command audit_commands[];
 extern const struct command task_commands[];
 extern const struct command demo_commands[];
 extern const struct command system_commands[];
