@@ -29,7 +29,7 @@ typedef struct {
 /*
  * Starts a heap on a buffer of any alignment, which also holds its lists: a few hundred bytes for
  * a small buffer, and under 4 KiB for any. OS_EINVAL if it is too small for one allocation, or
- * above 8 GiB. Any context; constant time.
+ * reaches 16 GiB (2 GiB on a 32-bit board). Any context; constant time.
  */
 int os_heap_init(os_heap_t *heap, void *buffer, size_t size);
 

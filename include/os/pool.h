@@ -28,7 +28,7 @@ typedef struct {
     size_t block_size; /* in bytes, rounded up; the largest request that a free block serves */
     size_t used, free;
     size_t peak;     /* the most that `used` has been */
-    size_t failures; /* requests that gave NULL */
+    size_t failures; /* requests that got no block, or still wait for one */
 } os_pool_stats_t;
 
 /*

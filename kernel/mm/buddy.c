@@ -54,9 +54,20 @@ void buddy_init(void)
 }
 
 /* A split leaves the upper half of a chunk free. */
-static ALWAYS_INLINE void buddy_split(struct page *lists, struct page *upper, unsigned order)
+static ALWAYS_INLINE void buddy_split(struct page *lists, struct page *upper, unsigned order,
+                                      bool list_is_empty)
 {
-    chunk_insert(lists, upper, order);
+    struct page *head = &lists[order];
+
+    if (!list_is_empty) {
+        chunk_insert(lists, upper, order);
+        return;
+    }
+    upper->next = upper->prev = link_to(lists, head);
+    head->next = head->prev = link_to(lists, upper);
+    head->chunks = 1;
+    upper->state = PAGE_FREE;
+    upper->order = (uint8_t)order;
 }
 
 /* A merge takes a free buddy off its list, to be half of a chunk of the next order. */
@@ -74,7 +85,7 @@ static NOINLINE void split_off(struct page *lists, struct page *end, size_t spar
 
         if (spare & half) {
             end -= half;
-            buddy_split(lists, end, (unsigned)order);
+            buddy_split(lists, end, (unsigned)order, false);
         }
     }
 }
@@ -99,6 +110,51 @@ struct page *buddy_take(size_t count, unsigned order)
     struct page *chunk = follow(lists, head->next);
 
     carve(lists, chunk, count);
+    return chunk;
+}
+
+struct page *buddy_take_top(void)
+{
+    struct page *lists = page_map.descriptors, *chunk = follow(lists, lists[TOP_ORDER].next);
+
+    if (chunk == &lists[TOP_ORDER])
+        return NULL;
+    chunk_remove(lists, chunk, TOP_ORDER);
+    return chunk;
+}
+
+struct page *buddy_largest(void)
+{
+    struct page *lists = page_map.descriptors;
+
+    for (unsigned order = OS_PAGE_ORDERS; order-- > 0;)
+        if (lists[order].chunks != 0)
+            return follow(lists, lists[order].next);
+    return NULL;
+}
+
+/* The lists below the chunk that is found are all empty, which makes each split cheaper. */
+struct page *buddy_take_one(void)
+{
+    struct page *lists = page_map.descriptors;
+    unsigned found = 0;
+
+#pragma GCC unroll 16
+    for (; found <= TOP_ORDER; found++)
+        if (lists[found].chunks != 0)
+            break;
+    if (found > TOP_ORDER)
+        return NULL;
+
+    struct page *chunk = follow(lists, lists[found].next);
+
+    chunk_remove(lists, chunk, found);
+#pragma GCC unroll 16
+    for (unsigned order = 0; order < TOP_ORDER; order++) {
+        if (order == found)
+            break;
+        buddy_split(lists, chunk + ((size_t)1 << order), order, true);
+    }
     return chunk;
 }
 

@@ -17,6 +17,15 @@ void buddy_init(void);
 /* Takes the first `count` pages of a free chunk of at least this order; NULL if there is none. */
 struct page *buddy_take(size_t count, unsigned order);
 
+/* Takes a whole chunk of the top order, which needs no split; NULL if there is none. */
+struct page *buddy_take_top(void);
+
+/* A free chunk of the highest order that has one, left where it is; or NULL. */
+struct page *buddy_largest(void);
+
+/* The same as buddy_take(1, 0), but quicker. */
+struct page *buddy_take_one(void);
+
 /* Takes the first `count` pages of this free chunk, or all if it has fewer. Gives how many. */
 size_t buddy_take_from(struct page *chunk, size_t count);
 

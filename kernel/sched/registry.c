@@ -44,6 +44,7 @@ static const char *wait_name(enum wait_kind kind)
         [WAIT_JOIN] = "join",
         [WAIT_SEM] = "semaphore",
         [WAIT_MUTEX] = "mutex",
+        [WAIT_POOL] = "pool",
     };
 
     return names[kind];

@@ -17,6 +17,7 @@ enum wait_kind {
     WAIT_JOIN,
     WAIT_SEM,
     WAIT_MUTEX,
+    WAIT_POOL,
 };
 
 /* OS_OK if the caller can wait now, or why not. */

@@ -1,0 +1,80 @@
+/*
+ * The mechanism of a pool. The caller keeps calls apart, and decides what an empty pool means.
+ *
+ * Blocks are opened in order, and only when no freed one is at hand. So starting a pool touches
+ * none of them, and the number opened is the most that were ever taken at once.
+ */
+#ifndef KERNEL_MM_POOL_H
+#define KERNEL_MM_POOL_H
+
+#include <os/pool.h>
+
+#include "lib/compiler.h"
+
+/* Comes before each block. */
+struct os_pool_header {
+    struct os_pool_header *next; /* on the free list; itself while the block is taken */
+    size_t depth;                /* if free: the list's length from here, which saves a counter */
+};
+
+_Static_assert(sizeof(struct os_pool_header) == OS_POOL_ALIGNMENT, "blocks stay aligned");
+
+int pool_init(os_pool_t *pool, size_t block_size, void *storage, size_t storage_size);
+
+/* Takes a block that was never used, or gives NULL. */
+void *pool_open(os_pool_t *pool);
+
+/* For DEBUG=1. The second reports a write after free. */
+void pool_poison(const os_pool_t *pool, void *block);
+void pool_check_poison(const os_pool_t *pool, const void *block);
+
+/* Takes the block that was freed last; there must be one. */
+static ALWAYS_INLINE void *pool_take(os_pool_t *pool)
+{
+    struct os_pool_header *header = pool->free;
+
+    if (CONFIG_DEBUG)
+        pool_check_poison(pool, header + 1);
+    pool->free = header->next;
+    header->next = header;
+    return header + 1;
+}
+
+static ALWAYS_INLINE struct os_pool_header *pool_header(const void *block)
+{
+    return (struct os_pool_header *)block - 1;
+}
+
+/* Whether an opened block starts here. None does in a pool that is all zero. */
+static ALWAYS_INLINE bool pool_has_block(const os_pool_t *pool, uintptr_t address)
+{
+    size_t offset = address - (uintptr_t)pool->first;
+
+    return offset < pool->opened && offset % pool->stride == 0;
+}
+
+/* Exact, and safe with any address. */
+static ALWAYS_INLINE bool pool_is_taken(const os_pool_t *pool, const void *block)
+{
+    return pool_has_block(pool, (uintptr_t)block) && pool_header(block)->next == pool_header(block);
+}
+
+/* Frees a block that pool_is_taken() has vouched for. */
+static ALWAYS_INLINE void pool_give(os_pool_t *pool, void *block)
+{
+    struct os_pool_header *header = pool_header(block), *next = pool->free;
+
+    header->depth = next ? next->depth + 1 : 1;
+    header->next = next;
+    pool->free = header;
+    if (CONFIG_DEBUG)
+        pool_poison(pool, block);
+}
+
+/* Why an address is not a taken block. */
+const char *pool_why_refused(const os_pool_t *pool, const void *address);
+
+void pool_stats(const os_pool_t *pool, os_pool_stats_t *stats);
+const char *pool_check(const os_pool_t *pool);
+
+#endif
