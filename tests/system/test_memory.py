@@ -30,4 +30,4 @@ def test_misuse_is_reported(cairn, machine, variables):
         status, output = cairn.run(machine, "misuse", letter, **variables)
         address = re.search(r"^freeing (\S+)", output, re.MULTILINE)[1]
         assert status == 1 and f"PANIC: {cause}\n" in output, output
-        assert re.search(rf"^  address +{address}\n  task +culprit\nbacktrace", output, re.MULTILINE)
+        assert re.search(rf"^  address +{address}\n  task +culprit\nbacktrace", output, re.M)
