@@ -16,7 +16,7 @@ OS_BEGIN_DECLS
      OS_POOL_ALIGNMENT - 1)
 
 typedef struct {
-    struct os_pool_header *free;
+    void *free;
     char *first;
     size_t stride, opened, size;
     size_t failures;

@@ -136,7 +136,7 @@ void *os_heap_alloc_aligned(os_heap_t *heap, size_t alignment, size_t size)
     if (!loose && length && heap->domain)
         loose = grow(heap, length, irq);
 
-    void *allocation = loose ? heap_carve(heap->core, loose, size, alignment) : NULL;
+    void *allocation = loose ? heap_carve_aligned(heap->core, loose, size, alignment) : NULL;
 
     heap->core->failures += !allocation;
     lock_release(&mm_lock, irq);
@@ -161,7 +161,7 @@ static ALWAYS_INLINE bool owns(const os_heap_t *heap, const void *address)
     if (heap->domain)
         return heap_may_read(address) && heap_is_live(heap->core, address);
 
-    const struct heap_region *region = heap_region_of(heap->core->regions.next);
+    const struct heap_region *region = heap->core->last;
 
     return (uintptr_t)address % HEAP_UNIT == 0 && (uintptr_t)address > (uintptr_t)region->first &&
            (uintptr_t)address < (uintptr_t)region && heap_is_live(heap->core, address);

@@ -6,7 +6,7 @@
 
 enum { MIN_BYTES = HEAP_MIN_LENGTH * HEAP_UNIT, TAG_BYTES = sizeof(struct heap_tag) };
 
-/* At least 6, so that there are more doublings than the finest class skips. */
+/* How many bits the length of a block can need; at least 6. */
 static unsigned length_bits_for(size_t largest)
 {
     size_t length = MIN(largest / HEAP_UNIT, ((size_t)1 << HEAP_LENGTH_BITS) - 1);
@@ -80,12 +80,11 @@ static ALWAYS_INLINE void set_tag(const struct os_heap_core *heap, void *block, 
     struct heap_tag *tag = block;
     uint32_t word = (uint32_t)length << TAG_FLAG_BITS | free;
 
-    tag->seal = heap_seal(heap->key, tag, word);
     tag->word = word | after_free;
+    tag->seal = heap_seal(heap->key, tag, word);
 }
 
-/* Makes a free block, first on its list. The caller tells the next block. */
-static ALWAYS_INLINE void enlist(struct os_heap_core *heap, struct heap_block *block, size_t length)
+static ALWAYS_INLINE void push(struct os_heap_core *heap, struct heap_block *block, size_t length)
 {
     size_t bin = heap_class(heap, length);
     struct heap_block **list = &heap->lists[bin], *next = *list;
@@ -96,11 +95,25 @@ static ALWAYS_INLINE void enlist(struct os_heap_core *heap, struct heap_block *b
         heap->maps[bin / 32] |= 1U << bin % 32;
         heap->maps_in_use |= 1U << bin / 32;
     }
-    set_tag(heap, block, length, TAG_FREE, 0);
     block->next = next;
     block->back = list;
     *list = block;
-    *heap_length_before(heap_skip(block, length)) = (uint32_t)length;
+}
+
+/* Makes a free block. The caller tells the next block. */
+static ALWAYS_INLINE void enlist(struct os_heap_core *heap, struct heap_block *block, size_t length)
+{
+    void *end = heap_skip(block, length);
+
+    set_tag(heap, block, length, TAG_FREE, 0);
+    *heap_length_before(end) = (uint32_t)length;
+    if (end != heap->last) {
+        push(heap, block, length);
+        return;
+    }
+    block->next = NULL;
+    block->back = &heap->top;
+    heap->top = block;
 }
 
 static ALWAYS_INLINE void mark_empty(struct os_heap_core *heap, size_t bin)
@@ -127,6 +140,18 @@ static ALWAYS_INLINE void delist(struct os_heap_core *heap, struct heap_block *b
         mark_empty(heap, bin);
 }
 
+static ALWAYS_INLINE struct heap_block *find_top(struct os_heap_core *heap, size_t length)
+{
+    struct heap_block *top = heap->top;
+
+    if (!top || heap_length(top) < length)
+        return NULL;
+    check_seal(heap, top);
+    check_links(heap, top);
+    heap->top = NULL;
+    return top;
+}
+
 /* The first block of the request's own class may fit. Any block of a higher class does. */
 static ALWAYS_INLINE struct heap_block *find(struct os_heap_core *heap, size_t length)
 {
@@ -141,7 +166,7 @@ static ALWAYS_INLINE struct heap_block *find(struct os_heap_core *heap, size_t l
             uint32_t maps = heap->maps_in_use & ~1U << map;
 
             if (maps == 0)
-                return NULL;
+                return find_top(heap, length);
             map = lowest_bit(maps);
             higher = heap->maps[map];
         }
@@ -197,16 +222,25 @@ struct heap_block *heap_find(struct os_heap_core *heap, size_t length)
     return find(heap, length);
 }
 
-void *heap_carve(struct os_heap_core *heap, struct heap_block *loose, size_t size, size_t alignment)
+void *heap_carve(struct os_heap_core *heap, struct heap_block *loose, size_t size)
+{
+    size_t length = heap_length_for(size);
+
+    check_poison(loose, heap_skip(loose, length));
+    return occupy(heap, loose, heap_length(loose), length, 0);
+}
+
+void *heap_carve_aligned(struct os_heap_core *heap, struct heap_block *loose, size_t size,
+                         size_t alignment)
 {
     size_t room = heap_length(loose), length = heap_length_for(size);
     size_t gap = (-(uintptr_t)&loose->next & (alignment - 1)) / HEAP_UNIT;
 
-    if (unlikely(gap != 0) && gap < HEAP_MIN_LENGTH)
+    if (gap == 0)
+        return heap_carve(heap, loose, size);
+    if (gap < HEAP_MIN_LENGTH)
         gap += alignment / HEAP_UNIT;
     check_poison(loose, heap_skip(loose, gap + length));
-    if (likely(gap == 0))
-        return occupy(heap, loose, room, length, 0);
     enlist(heap, loose, gap);
     return occupy(heap, heap_skip(loose, gap), room - gap, length, TAG_AFTER_FREE);
 }
@@ -310,26 +344,35 @@ struct heap_block *heap_add(struct os_heap_core *heap, char *start, size_t size,
 {
     struct heap_block *block = heap_block_of(start + kept + HEAP_UNIT);
 
+    if (heap->top) {
+        check_links(heap, heap->top);
+        push(heap, heap->top, heap_length(heap->top));
+        heap->top = NULL;
+    }
     poison(block, start + size);
     heap->size += size - kept - HEAP_REGION_OVERHEAD;
-    return loosen(block, end_region(heap, start, block, start + size));
+    heap->last = end_region(heap, start, block, start + size);
+    return loosen(block, heap->last);
 }
 
-struct heap_block *heap_extend(struct os_heap_core *heap, struct heap_region *region, size_t size)
+struct heap_block *heap_extend(struct os_heap_core *heap, size_t size)
 {
-    struct heap_block *block = (struct heap_block *)region;
+    struct heap_region *region = heap->last;
+    struct heap_block *top = heap->top, *old_end = (struct heap_block *)region;
 
-    check_seal(heap, block);
+    check_seal(heap, old_end);
+    if (top)
+        check_links(heap, top);
     list_remove(&region->link);
 
     struct heap_region *moved =
         end_region(heap, region->start, region->first, (char *)(region + 1) + size);
 
-    if (block->tag.word & TAG_AFTER_FREE)
-        block = absorb_previous(heap, block);
-    poison(region, moved);
+    poison(top ? (void *)heap_length_before(old_end) : old_end, moved);
+    heap->last = moved;
+    heap->top = NULL;
     heap->size += size;
-    return loosen(block, moved);
+    return loosen(top ? top : old_end, moved);
 }
 
 struct heap_range heap_spare(const struct heap_region *region, const struct heap_block *block,
@@ -357,13 +400,19 @@ void heap_cut(struct os_heap_core *heap, struct heap_region *region, struct heap
     check_poison(block, next);
     delist(heap, block);
     heap->size -= heap_length(block) * HEAP_UNIT;
-    if (spare.low != region->start) {
-        size_t length = distance(block, end_region(heap, region->start, region->first, spare.low));
 
-        enlist(heap, block, length);
-        heap->size += length * HEAP_UNIT;
+    bool to_end = spare.high == (char *)(region + 1);
+    struct heap_region *lower = spare.low == region->start
+                                    ? NULL
+                                    : end_region(heap, region->start, region->first, spare.low);
+
+    if (region == heap->last && to_end)
+        heap->last = lower;
+    if (lower) {
+        enlist(heap, block, distance(block, lower));
+        heap->size += heap_length(block) * HEAP_UNIT;
     }
-    if (spare.high == (char *)(region + 1)) {
+    if (to_end) {
         list_remove(&region->link);
         return;
     }

@@ -58,6 +58,9 @@ _Static_assert(HEAP_REGION_OVERHEAD % HEAP_UNIT == 0, "blocks fill a region exac
 
 struct os_heap_core {
     struct heap_block **lists; /* by class */
+    struct heap_region *last;  /* the region that was added last, if it is still there */
+    struct heap_block
+        *top; /* the free block at its end: in no class, and so cut last and cheaply */
     uint32_t key, fineness;
     size_t classes;
     size_t limit;                      /* every region is smaller than this, in bytes */
@@ -148,10 +151,14 @@ static ALWAYS_INLINE size_t heap_length_for(size_t size)
 /* Short lengths have a class each. From there on, each doubling has 2^fineness. */
 static ALWAYS_INLINE size_t heap_class(const struct os_heap_core *heap, size_t length)
 {
-    if (length >> heap->fineness < 2)
+    size_t doublings = length >> heap->fineness;
+
+    if (doublings < 2)
         return length;
 
-    size_t shift = highest_bit((uint32_t)(length >> heap->fineness));
+    /* Most lengths need only the shortest of the scans. */
+    size_t shift = likely(doublings <= UINT8_MAX) ? highest_bit((uint8_t)doublings)
+                                                  : highest_bit((uint32_t)doublings);
 
     return (shift << heap->fineness) + (length >> shift);
 }
@@ -195,11 +202,12 @@ struct heap_block *heap_find(struct os_heap_core *heap, size_t length);
 /* Makes a region of memory that is aligned to HEAP_UNIT at both ends, but for its first `kept`. */
 struct heap_block *heap_add(struct os_heap_core *heap, char *start, size_t size, size_t kept);
 
-/* Adds the `size` bytes that follow a region to it. Its struct heap_region moves to the new end. */
-struct heap_block *heap_extend(struct os_heap_core *heap, struct heap_region *region, size_t size);
+/* Adds the `size` bytes that follow the last region to it. */
+struct heap_block *heap_extend(struct os_heap_core *heap, size_t size);
 
-void *heap_carve(struct os_heap_core *heap, struct heap_block *loose, size_t size,
-                 size_t alignment);
+void *heap_carve(struct os_heap_core *heap, struct heap_block *loose, size_t size);
+void *heap_carve_aligned(struct os_heap_core *heap, struct heap_block *loose, size_t size,
+                         size_t alignment);
 void heap_shelve(struct os_heap_core *heap, struct heap_block *loose);
 
 struct heap_range {

@@ -33,7 +33,8 @@ bool heap_holds_block(const struct os_heap_core *heap, const struct heap_block *
 
 bool heap_links_are_sound(const struct os_heap_core *heap, const struct heap_block *block)
 {
-    if (block->back != &heap->lists[heap_class(heap, heap_length(block))] &&
+    if (block->back != &heap->top &&
+        block->back != &heap->lists[heap_class(heap, heap_length(block))] &&
         !heap_holds_block(heap, heap_block_of(block->back)))
         return false;
     return *block->back == block && (!block->next || (heap_holds_block(heap, block->next) &&
@@ -85,6 +86,8 @@ void heap_stats(const struct os_heap_core *heap, os_heap_stats_t *stats)
         stats->largest_free =
             heap_usable_size(&heap->lists[map * 32 + highest_bit(heap->maps[map])]->next);
     }
+    if (heap->top)
+        stats->largest_free = MAX(stats->largest_free, heap_usable_size(&heap->top->next));
 }
 
 struct tally {
@@ -143,6 +146,15 @@ static const char *check_lists(const struct os_heap_core *heap, size_t free_bloc
     return free_blocks ? "a free block of a heap is on no list" : NULL;
 }
 
+static bool top_is_sound(const struct os_heap_core *heap)
+{
+    const struct heap_block *top = heap->top;
+
+    if (!heap->last || !(heap->last->tag.word & TAG_AFTER_FREE))
+        return !top;
+    return top && (void *)heap_next(top) == heap->last && !top->next && top->back == &heap->top;
+}
+
 const char *heap_check(const struct os_heap_core *heap)
 {
     struct tally tally = {0};
@@ -160,5 +172,7 @@ const char *heap_check(const struct os_heap_core *heap)
     }
     if (tally.used != heap->used || tally.used + tally.free != heap->size)
         return "a heap's counts do not match its blocks";
-    return check_lists(heap, tally.free_blocks);
+    if (!top_is_sound(heap))
+        return "the last free block of a heap is not its top";
+    return check_lists(heap, tally.free_blocks - (heap->top != NULL));
 }

@@ -17,13 +17,13 @@ int pool_init(os_pool_t *pool, size_t block_size, void *storage, size_t storage_
         storage_size < skipped || storage_size > UINTPTR_MAX - (uintptr_t)storage)
         return OS_EINVAL;
 
-    size_t stride = sizeof(struct os_pool_header) + ALIGN_UP(block_size, OS_POOL_ALIGNMENT);
+    size_t stride = sizeof(struct pool_header) + ALIGN_UP(block_size, OS_POOL_ALIGNMENT);
     size_t count = (storage_size - skipped) / stride;
 
     if (count == 0)
         return OS_EINVAL;
     *pool = (os_pool_t){
-        .first = (char *)storage + skipped + sizeof(struct os_pool_header),
+        .first = (char *)storage + skipped + sizeof(struct pool_header),
         .stride = stride,
         .size = count * stride,
     };
@@ -38,13 +38,13 @@ void *pool_open(os_pool_t *pool)
     void *block = pool->first + pool->opened;
 
     pool->opened += pool->stride;
-    pool_header(block)->next = pool_header(block);
+    pool_header(block)->next = block;
     return block;
 }
 
 static size_t block_size(const os_pool_t *pool)
 {
-    return pool->stride - sizeof(struct os_pool_header);
+    return pool->stride - sizeof(struct pool_header);
 }
 
 void pool_poison(const os_pool_t *pool, void *block)
@@ -60,14 +60,9 @@ static const void *find_unpoisoned(const os_pool_t *pool, const uint8_t *block)
     return NULL;
 }
 
-static bool is_header(const os_pool_t *pool, const struct os_pool_header *header)
+static bool has_sound_link(const os_pool_t *pool, const struct pool_header *header)
 {
-    return pool_has_block(pool, (uintptr_t)header + sizeof(*header));
-}
-
-static bool has_sound_link(const os_pool_t *pool, const struct os_pool_header *header)
-{
-    return !header->next || is_header(pool, header->next);
+    return !header->next || pool_has_block(pool, (uintptr_t)header->next);
 }
 
 void pool_check_poison(const os_pool_t *pool, const void *block)
@@ -89,9 +84,9 @@ const char *pool_why_refused(const os_pool_t *pool, const void *address)
     if (offset >= pool->opened || offset % pool->stride >= block_size(pool))
         return "free of a pointer that was never allocated";
 
-    const struct os_pool_header *header = pool_header(pool->first + offset - offset % pool->stride);
+    const struct pool_header *header = pool_header(pool->first + offset - offset % pool->stride);
 
-    if (header->next == header)
+    if (header->next == header + 1)
         return "free of a pointer into the middle of an allocation";
     return has_sound_link(pool, header) ? "double free" : broken_header;
 }
@@ -99,7 +94,7 @@ const char *pool_why_refused(const os_pool_t *pool, const void *address)
 void pool_stats(const os_pool_t *pool, os_pool_stats_t *stats)
 {
     size_t opened = pool->opened / pool->stride;
-    size_t used = opened - (pool->free ? pool->free->depth : 0);
+    size_t used = opened - (pool->free ? pool_header(pool->free)->depth : 0);
 
     *stats = (os_pool_stats_t){
         .block_size = block_size(pool),
@@ -119,10 +114,11 @@ const char *pool_check(const os_pool_t *pool)
             return broken_header;
         free += !pool_is_taken(pool, pool->first + offset);
     }
-    for (const struct os_pool_header *header = pool->free; header; header = header->next) {
-        if (free == 0 || !is_header(pool, header) || header->depth != free--)
+    for (const void *block = pool->free; block; block = pool_header(block)->next) {
+        if (free == 0 || !pool_has_block(pool, (uintptr_t)block) ||
+            pool_header(block)->depth != free--)
             return "a pool's free list is broken";
-        if (CONFIG_DEBUG && find_unpoisoned(pool, (const uint8_t *)(header + 1)))
+        if (CONFIG_DEBUG && find_unpoisoned(pool, block))
             return "a free block of a pool was written to";
     }
     return free ? "a free block of a pool is not on its list" : NULL;

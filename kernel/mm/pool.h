@@ -12,12 +12,17 @@
 #include "lib/compiler.h"
 
 /* Comes before each block. */
-struct os_pool_header {
-    struct os_pool_header *next; /* on the free list; itself while the block is taken */
-    size_t depth;                /* if free: the list's length from here, which saves a counter */
+struct pool_header {
+    void *next;   /* the next free block; its own while that is taken */
+    size_t depth; /* if free: the list's length from here, which saves a counter */
 };
 
-_Static_assert(sizeof(struct os_pool_header) == OS_POOL_ALIGNMENT, "blocks stay aligned");
+_Static_assert(sizeof(struct pool_header) == OS_POOL_ALIGNMENT, "blocks stay aligned");
+
+static ALWAYS_INLINE struct pool_header *pool_header(const void *block)
+{
+    return (struct pool_header *)block - 1;
+}
 
 int pool_init(os_pool_t *pool, size_t block_size, void *storage, size_t storage_size);
 
@@ -31,18 +36,13 @@ void pool_check_poison(const os_pool_t *pool, const void *block);
 /* Takes the block that was freed last; there must be one. */
 static ALWAYS_INLINE void *pool_take(os_pool_t *pool)
 {
-    struct os_pool_header *header = pool->free;
+    void *block = pool->free;
 
     if (CONFIG_DEBUG)
-        pool_check_poison(pool, header + 1);
-    pool->free = header->next;
-    header->next = header;
-    return header + 1;
-}
-
-static ALWAYS_INLINE struct os_pool_header *pool_header(const void *block)
-{
-    return (struct os_pool_header *)block - 1;
+        pool_check_poison(pool, block);
+    pool->free = pool_header(block)->next;
+    pool_header(block)->next = block;
+    return block;
 }
 
 /* Whether an opened block starts here. None does in a pool that is all zero. */
@@ -56,17 +56,17 @@ static ALWAYS_INLINE bool pool_has_block(const os_pool_t *pool, uintptr_t addres
 /* Exact, and safe with any address. */
 static ALWAYS_INLINE bool pool_is_taken(const os_pool_t *pool, const void *block)
 {
-    return pool_has_block(pool, (uintptr_t)block) && pool_header(block)->next == pool_header(block);
+    return pool_has_block(pool, (uintptr_t)block) && pool_header(block)->next == block;
 }
 
 /* Frees a block that pool_is_taken() has vouched for. */
 static ALWAYS_INLINE void pool_give(os_pool_t *pool, void *block)
 {
-    struct os_pool_header *header = pool_header(block), *next = pool->free;
+    void *next = pool->free;
 
-    header->depth = next ? next->depth + 1 : 1;
-    header->next = next;
-    pool->free = header;
+    pool_header(block)->depth = next ? pool_header(next)->depth + 1 : 1;
+    pool_header(block)->next = next;
+    pool->free = block;
     if (CONFIG_DEBUG)
         pool_poison(pool, block);
 }

@@ -27,6 +27,11 @@ int os_pool_destroy(os_pool_t *pool)
 /* A wait is counted as a failure until a block ends it, as the waiter must not look back. */
 static NOINLINE void *open_or_wait(os_pool_t *pool, os_time_t timeout, irq_state_t irq)
 {
+    if (!pool) {
+        sched_leave(irq, OS_OK);
+        return NULL;
+    }
+
     void *block = pool_open(pool);
 
     pool->failures += !block;
@@ -41,12 +46,9 @@ static NOINLINE void *open_or_wait(os_pool_t *pool, os_time_t timeout, irq_state
 
 void *os_pool_alloc(os_pool_t *pool, os_time_t timeout)
 {
-    if (unlikely(!pool))
-        return NULL;
-
     const irq_state_t irq = sched_enter();
 
-    if (unlikely(!pool->free))
+    if (unlikely(!pool || !pool->free))
         return open_or_wait(pool, timeout, irq);
 
     void *block = pool_take(pool);
@@ -55,7 +57,7 @@ void *os_pool_alloc(os_pool_t *pool, os_time_t timeout)
     return block;
 }
 
-static NOINLINE int hand_over(os_pool_t *pool, void *block, irq_state_t irq)
+static int hand_over(os_pool_t *pool, void *block, irq_state_t irq)
 {
     os_task_t *waiter = pool->waiters.first;
 
@@ -65,10 +67,12 @@ static NOINLINE int hand_over(os_pool_t *pool, void *block, irq_state_t irq)
     return sched_preempt(irq);
 }
 
-static NOINLINE int refuse(const os_pool_t *pool, const void *address, irq_state_t irq)
+static int refuse(const os_pool_t *pool, const void *address, irq_state_t irq)
 {
-    if (pool->size == 0 || !address)
-        return sched_leave(irq, pool->size ? OS_OK : OS_EINVAL);
+    if (!pool || pool->size == 0)
+        return sched_leave(irq, OS_EINVAL);
+    if (!address)
+        return sched_leave(irq, OS_OK);
 
     const char *cause = pool_why_refused(pool, address);
 
@@ -77,17 +81,20 @@ static NOINLINE int refuse(const os_pool_t *pool, const void *address, irq_state
     return OS_EINVAL;
 }
 
+/* One way out of the quick path, for both reasons, saves that path two instructions. */
+static NOINLINE int hand_over_or_refuse(os_pool_t *pool, void *block, irq_state_t irq)
+{
+    if (pool && pool_is_taken(pool, block))
+        return hand_over(pool, block, irq);
+    return refuse(pool, block, irq);
+}
+
 int os_pool_free(os_pool_t *pool, void *block)
 {
-    if (unlikely(!pool))
-        return OS_EINVAL;
-
     const irq_state_t irq = sched_enter();
 
-    if (unlikely(!pool_is_taken(pool, block)))
-        return refuse(pool, block, irq);
-    if (!pool->free && unlikely(pool->waiters.first))
-        return hand_over(pool, block, irq);
+    if (unlikely(!pool || !pool_is_taken(pool, block) || (!pool->free && pool->waiters.first)))
+        return hand_over_or_refuse(pool, block, irq);
     pool_give(pool, block);
     return sched_leave(irq, OS_OK);
 }

@@ -7,6 +7,8 @@
  */
 #include "kernel/mm/heap.h"
 
+#include <os/slab.h>
+
 #include "kernel/mm/malloc.h"
 #include "kernel/mm/reclaim.h"
 #include "lib/string.h"
@@ -24,11 +26,7 @@ static struct heap_block *lists[HEAP_CLASSES(LENGTH_BITS, FINENESS)];
 static struct os_heap_core heap =
     HEAP_INITIALIZER(heap, lists, LENGTH_BITS, FINENESS, HEAP_FIRST_KEY);
 
-/* The run that grew last, and the end of its region. */
-static struct {
-    struct page *run;
-    struct heap_region *region;
-} frontier;
+static struct page *frontier; /* the run of the heap's last region */
 
 static void claim(struct page *run, size_t count)
 {
@@ -47,12 +45,7 @@ static void give_back(struct heap_region *region, struct heap_block *block, stru
     run->count = (uint32_t)(low - run);
     if (high != end)
         claim(high, (size_t)(end - high));
-    if (run == frontier.run && high != end) {
-        frontier.run = high;
-    } else if (run == frontier.run) {
-        frontier.run = low != run ? run : NULL;
-        frontier.region = low != run ? (struct heap_region *)spare.low - 1 : NULL;
-    }
+    frontier = heap.last ? page_of(heap.last->start) : NULL;
     run_start(low, (size_t)(high - low), OWNER_MALLOC_HEAP);
     run_free(low, irq);
 }
@@ -71,11 +64,13 @@ static bool trim_list(struct heap_block *block, irq_state_t irq)
     return false;
 }
 
-/* Gives back the whole pages of the largest free block that has some. */
+/* Gives back the whole pages of the top, or else of the largest free block that has some. */
 static bool trim(irq_state_t irq)
 {
     const size_t shortest = heap_class(&heap, (PAGE_SIZE - HEAP_REGION_OVERHEAD) / HEAP_UNIT);
 
+    if (trim_list(heap.top, irq))
+        return true;
     for (size_t map = ARRAY_SIZE(heap.maps); map-- > shortest / 32;) {
         for (uint32_t bins = heap.maps[map]; bins != 0; bins ^= 1U << highest_bit(bins)) {
             size_t bin = map * 32 + highest_bit(bins);
@@ -95,26 +90,22 @@ static ALWAYS_INLINE struct heap_block *start_region(struct page *run, size_t co
 
     reclaimer_add(&reclaimer);
     claim(run, count);
-    frontier.run = run;
-    frontier.region = (struct heap_region *)(start + count * PAGE_SIZE) - 1;
+    frontier = run;
     return heap_add(&heap, start, count * PAGE_SIZE, 0);
 }
 
 /* Where the frontier would go on, if it may be `count` pages longer. */
 static ALWAYS_INLINE struct page *past_frontier(size_t count)
 {
-    struct page *run = frontier.run;
+    struct page *run = frontier;
 
     return run && run->count + count <= REGION_PAGES ? run + run->count : NULL;
 }
 
 static ALWAYS_INLINE struct heap_block *advance_frontier(size_t count)
 {
-    struct heap_region *region = frontier.region;
-
-    frontier.run->count += (uint32_t)count;
-    frontier.region = (struct heap_region *)((char *)region + count * PAGE_SIZE);
-    return heap_extend(&heap, region, count * PAGE_SIZE);
+    frontier->count += (uint32_t)count;
+    return heap_extend(&heap, count * PAGE_SIZE);
 }
 
 static size_t pages_for(size_t bytes)
@@ -125,11 +116,10 @@ static size_t pages_for(size_t bytes)
 /* Lengthens the frontier's last free block to at least `length`, and gives it loose. */
 static struct heap_block *grow_in_place(size_t length)
 {
-    if (!frontier.run)
+    if (!frontier)
         return NULL;
 
-    size_t tail =
-        frontier.region->tag.word & TAG_AFTER_FREE ? *heap_length_before(frontier.region) : 0;
+    size_t tail = heap.top ? heap_length(heap.top) : 0;
     size_t count = tail < length ? pages_for((length - tail) * HEAP_UNIT) : 1;
     struct page *next = past_frontier(count);
 
@@ -204,7 +194,7 @@ static NOINLINE void *alloc_somehow(size_t alignment, size_t size, irq_state_t i
             break;
     }
 
-    void *allocation = loose ? heap_carve(&heap, loose, size, alignment) : NULL;
+    void *allocation = loose ? heap_carve_aligned(&heap, loose, size, alignment) : NULL;
 
     lock_release(&mm_lock, irq);
     return allocation ? allocation : malloc_fail(OS_ENOMEM);
@@ -220,7 +210,7 @@ void *backend_alloc(size_t size)
 
         if (!loose)
             return alloc_somehow(HEAP_UNIT, size, irq);
-        allocation = heap_carve(&heap, loose, size, HEAP_UNIT);
+        allocation = heap_carve(&heap, loose, size);
     }
     lock_release(&mm_lock, irq);
     return allocation;
@@ -268,7 +258,7 @@ static bool resize_at_frontier(void *allocation, size_t size)
 
     if (next->tag.word & TAG_FREE)
         next = heap_next(next);
-    if (length == 0 || (const void *)next != frontier.region)
+    if (length == 0 || (const void *)next != heap.last)
         return false;
 
     struct heap_block *loose = grow_in_place(length - heap_length(block));
@@ -317,7 +307,7 @@ static const char *check_runs(void)
 
         if (run_refusal(run, region->start, OWNER_MALLOC_HEAP) != OS_OK ||
             region->start + run->count * PAGE_SIZE != (const char *)(region + 1) ||
-            (run == frontier.run) != (region == frontier.region))
+            (run == frontier) != (region == heap.last))
             return "a region of malloc's heap does not match its run of pages";
     }
     return NULL;
@@ -331,7 +321,7 @@ const char *backend_check(void)
     if (!broken)
         broken = check_runs();
     lock_release(&mm_lock, irq);
-    return broken;
+    return broken ? broken : os_slab_check();
 }
 
 void backend_reset(void)
@@ -339,7 +329,6 @@ void backend_reset(void)
     memset(lists, 0, sizeof(lists));
     heap =
         (struct os_heap_core)HEAP_INITIALIZER(heap, lists, LENGTH_BITS, FINENESS, HEAP_FIRST_KEY);
-    frontier.run = NULL;
-    frontier.region = NULL;
+    frontier = NULL;
     reclaimer.added = false;
 }
