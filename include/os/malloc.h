@@ -71,7 +71,7 @@ size_t os_malloc_usable_size(const void *allocation);
 os_malloc_layer_t os_malloc_layer(const void *allocation);
 
 /*
- * Gives back all the memory that any allocator keeps for later, as a failing request would. Any
+ * Gives back, and merges, all that any allocator keeps for later, as a failing request would. Any
  * context; linear in that memory, letting interrupts in after each step.
  */
 void os_malloc_trim(void);

@@ -9,8 +9,8 @@
 #include "kernel/mm/reclaim.h"
 #include "lib/list.h"
 
-/* The most pages that are added in place, or given back, without letting interrupts in. */
-enum { FEW_PAGES = 4 };
+/* The most pages that are added in place, and given back, without letting interrupts in. */
+enum { FEW_PAGES = 4, MOST_GIVEN_AT_ONCE = LAZY_PAGES + 1 };
 
 struct block_layer block_layer;
 
@@ -141,10 +141,12 @@ static ALWAYS_INLINE void settle(struct page *page, struct block *first, size_t 
     page += head != 0;
     page[0].state = page[pages - 1].state = PAGE_INNER;
     block_layer.pages -= pages;
-    if (likely(pages <= FEW_PAGES))
-        page_give(page, pages);
-    else
+    if (likely(pages <= MOST_GIVEN_AT_ONCE)) {
+        page_counts.used -= pages;
+        buddy_give_lazily(page, pages);
+    } else {
         give_many_pages(page, pages, irq);
+    }
 }
 
 /* Takes the gap at `block` off its list, if there is one, and gives its length. */
@@ -194,17 +196,28 @@ static struct page *take_pages(size_t count, irq_state_t irq)
     return run_search(&(os_page_request_t){.count = count}, OWNER_BLOCKS, irq);
 }
 
+/* No gap is long enough, but a page is. It would rather use up a stray one than break a chunk. */
+static NOINLINE void *grow_by_one_page(size_t count)
+{
+    struct page *page = page_unpromised() != 0 ? buddy_take_one() : NULL;
+
+    if (unlikely(!page))
+        return NULL;
+    page_count_taken(1);
+
+    /* A gap before the page is used too. It is too short to hold it all. */
+    return use_new_pages(page, 1, gap_before(page, page_address(page)), count);
+}
+
 /*
- * No gap is long enough. The last growth probably left one at the end of the frontier page, and
- * going on from there packs allocations end to end. One that fits in a page would rather use up a
- * stray page than break into a chunk.
+ * Neither a gap nor a page is long enough. The last growth probably left a gap at the end of the
+ * frontier page, and going on from there packs allocations end to end.
  */
 static NOINLINE void *grow(size_t count, irq_state_t irq)
 {
     struct page *page = block_layer.frontier;
 
-    if (count > PAGE_BLOCK_COUNT && page && is_free(page, PAGE_BLOCK_COUNT - 1) &&
-        (++page)->state == PAGE_FREE) {
+    if (page && is_free(page, PAGE_BLOCK_COUNT - 1) && (++page)->state == PAGE_FREE) {
         size_t lead = ((struct block *)page_address(page))[-1].length;
         size_t pages = pages_lacking(lead, count);
 
@@ -229,7 +242,7 @@ void *block_take(size_t count, irq_state_t irq)
     uint32_t long_enough = count <= LONGEST_GAP ? block_layer.lengths >> count : 0;
 
     if (long_enough == 0)
-        return grow(count, irq);
+        return count <= PAGE_BLOCK_COUNT ? grow_by_one_page(count) : grow(count, irq);
 
     size_t spare = lowest_bit(long_enough);
     struct block *first = container_of(block_layer.gaps[count + spare].next, struct block, link);
@@ -252,11 +265,10 @@ void *block_take_reclaiming(size_t count, irq_state_t irq)
 }
 
 /* Joins the blocks to the gaps on both sides. */
-size_t block_give(struct page *page, void *allocation, irq_state_t irq)
+void block_give(struct page *page, void *allocation, size_t count, irq_state_t irq)
 {
     struct block *first = allocation;
     size_t index = block_index(first);
-    size_t count = block_length(page, index);
     size_t before = gap_before(page, first);
     size_t after = absorb_gap_from(page_after(page, first, count), first + count);
 
@@ -264,7 +276,6 @@ size_t block_give(struct page *page, void *allocation, irq_state_t irq)
     mark(page, index, count, false);
     block_layer.used -= count;
     settle(page - (before > index), first - before, before + count + after, irq);
-    return count;
 }
 
 bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq)
@@ -334,7 +345,7 @@ void *block_take_aligned(size_t count, size_t alignment, irq_state_t irq)
         lock_breathe(&mm_lock, irq);
         split(page_in_ram(first), first, front);
         lock_breathe(&mm_lock, irq);
-        block_give(page_in_ram(first), first, irq);
+        block_give(page_in_ram(first), first, front, irq);
     }
     lock_breathe(&mm_lock, irq);
     block_resize(page_in_ram(first + front), first + front, count, irq);
@@ -381,7 +392,12 @@ int os_block_free(void *allocation)
     }
     if (CONFIG_DEBUG)
         poison(page, allocation, irq);
-    block_give(page, allocation, irq);
+    block_give(page, allocation, block_length(page, block_index(allocation)), irq);
+    /* The pages that were given at once lie in at most two chunks, which are merged now. */
+    for (int i = 0; i < 2 && buddy_unmerged != 0; i++) {
+        lock_breathe(&mm_lock, irq);
+        buddy_merge_next(irq);
+    }
     lock_release(&mm_lock, irq);
     return OS_OK;
 }

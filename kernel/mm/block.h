@@ -130,8 +130,8 @@ void *block_take_aligned(size_t count, size_t alignment, irq_state_t irq);
 /* For when block_take() has failed: tries again while there is memory to reclaim. */
 __attribute__((cold)) void *block_take_reclaiming(size_t count, irq_state_t irq);
 
-/* Frees an allocation that block_starts_at() has vouched for, and gives its length. */
-size_t block_give(struct page *page, void *allocation, irq_state_t irq);
+/* Frees an allocation that block_starts_at() has vouched for. `count` is its length. */
+void block_give(struct page *page, void *allocation, size_t count, irq_state_t irq);
 
 /* Makes such an allocation `count` blocks long, at least one, in place; or leaves it as it was. */
 bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t irq);

@@ -8,6 +8,10 @@
  */
 #include "kernel/mm/buddy.h"
 
+#include "kernel/mm/reclaim.h"
+
+size_t buddy_unmerged;
+
 /* The lists are circular. Their heads are the first descriptors of the map, and count the chunks.
  */
 static ALWAYS_INLINE struct page *follow(struct page *lists, int32_t link)
@@ -34,6 +38,19 @@ static ALWAYS_INLINE void chunk_insert(struct page *lists, struct page *chunk, u
     chunk->order = (uint8_t)order;
 }
 
+static ALWAYS_INLINE void chunk_insert_front(struct page *lists, struct page *chunk, unsigned order)
+{
+    struct page *head = &lists[order];
+    int32_t next = head->next;
+
+    chunk->next = next;
+    chunk->prev = link_to(lists, head);
+    head->next = follow(lists, next)->prev = link_to(lists, chunk);
+    head->chunks++;
+    chunk->state = PAGE_FREE;
+    chunk->order = (uint8_t)order;
+}
+
 static ALWAYS_INLINE void chunk_remove(struct page *lists, struct page *chunk, unsigned order)
 {
     int32_t next = chunk->next, prev = chunk->prev;
@@ -49,6 +66,7 @@ void buddy_init(void)
 {
     struct page *lists = page_map.descriptors;
 
+    buddy_unmerged = 0;
     for (struct page *head = lists; head != lists + OS_PAGE_ORDERS; head++)
         head->next = head->prev = link_to(lists, head);
 }
@@ -165,6 +183,28 @@ size_t buddy_take_from(struct page *chunk, size_t count)
     return count;
 }
 
+struct page *buddy_find_stretch(unsigned order)
+{
+    struct page *lists = page_map.descriptors, *first = follow(lists, lists[order].next);
+
+    if (lists[order].chunks == 0)
+        return NULL;
+
+    const struct page *bank_start = page_map.banks[first->bank].pages;
+
+    for (unsigned before = order + 1; before-- > 0;) {
+        size_t size = (size_t)1 << before;
+
+        if (size <= (size_t)(first - bank_start) && (first - size)->order == before)
+            first -= size;
+    }
+    return first;
+}
+
+struct range {
+    struct page *low, *high;
+};
+
 /*
  * Works up through the orders with the range [low, high). If an end is not aligned for the next
  * order, the chunk at that end has its buddy outside the range. Either the buddy is free and the
@@ -172,15 +212,17 @@ size_t buddy_take_from(struct page *chunk, size_t count)
  *
  * `low_bits` and `high_bits` count the pages from each end outwards to an aligned place. Swallowing
  * a buddy would only clear a bit that is not looked at again.
+ *
+ * Gives what is left of the range, which is whole chunks of order `top`.
  */
-void buddy_give(struct page *first, size_t count)
+static ALWAYS_INLINE struct range merge_up_to(unsigned top, struct page *first, size_t count)
 {
     struct page *lists = page_map.descriptors, *low = first, *high = first + count;
     uintptr_t bank_start = (uintptr_t)page_map.banks[first->bank].pages;
     uintptr_t low_bits = page_frame(first), high_bits = -(low_bits + count);
 
 #pragma GCC unroll 16
-    for (unsigned order = 0; order < TOP_ORDER; order++) {
+    for (unsigned order = 0; order < top; order++) {
         size_t size = (size_t)1 << order;
 
         if (low_bits & size) {
@@ -193,7 +235,7 @@ void buddy_give(struct page *first, size_t count)
                 low += size;
                 low_bits += size;
                 if (low == high)
-                    return;
+                    return (struct range){NULL, NULL};
             }
         }
         if (high_bits & size) {
@@ -205,13 +247,47 @@ void buddy_give(struct page *first, size_t count)
                 chunk_insert(lists, high, order);
                 high_bits += size;
                 if (low == high)
-                    return;
+                    return (struct range){NULL, NULL};
             }
         }
     }
-    chunk_insert(lists, low, TOP_ORDER);
-    while ((low += TOP_PAGES) != high)
-        chunk_insert(lists, low, TOP_ORDER);
+    return (struct range){low, high};
+}
+
+void buddy_give(struct page *first, size_t count)
+{
+    struct range left = merge_up_to(TOP_ORDER, first, count);
+
+    for (; left.low != left.high; left.low += TOP_PAGES)
+        chunk_insert(page_map.descriptors, left.low, TOP_ORDER);
+}
+
+/* Whatever is freed in full goes to the back, so the unmerged chunks are always at the front. */
+bool buddy_merge_next(irq_state_t irq)
+{
+    struct page *lists = page_map.descriptors, *head = &lists[LAZY_ORDER];
+    struct page *chunk = follow(lists, head->next);
+
+    (void)irq;
+    buddy_unmerged = MIN(buddy_unmerged, head->chunks);
+    if (buddy_unmerged == 0)
+        return false;
+    buddy_unmerged--;
+    chunk_remove(lists, chunk, LAZY_ORDER);
+    buddy_give(chunk, LAZY_PAGES);
+    return true;
+}
+
+void buddy_give_lazily(struct page *first, size_t count)
+{
+    static struct reclaimer merger = {.step = buddy_merge_next};
+    struct range left = merge_up_to(LAZY_ORDER, first, count);
+
+    for (; left.low != left.high; left.low += LAZY_PAGES) {
+        chunk_insert_front(page_map.descriptors, left.low, LAZY_ORDER);
+        buddy_unmerged++;
+        reclaimer_add(&merger);
+    }
 }
 
 size_t buddy_free_chunks(unsigned order)

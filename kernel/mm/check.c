@@ -16,6 +16,8 @@ static const char *check_chunk(const struct bank *bank, const struct page *chunk
 
     if (page_frame(chunk) % size != 0)
         return "a free chunk is not aligned to its size";
+    if (chunk->order == LAZY_ORDER && buddy_unmerged != 0)
+        return NULL;
     if (chunk->order < TOP_ORDER && buddy < bank->count && bank->pages[buddy].order == chunk->order)
         return "two free buddies are not merged";
     return NULL;

@@ -50,7 +50,7 @@ static ALWAYS_INLINE void release(struct slab *slab, irq_state_t irq)
     struct page *page = page_in_ram(slab);
 
     flip_tags(page, slab, slab->cache->blocks);
-    block_give(page, slab, irq);
+    block_give(page, slab, slab->cache->blocks, irq);
 }
 
 void slab_release_surplus(irq_state_t irq)

@@ -164,7 +164,7 @@ int os_slab_destroy(os_slab_cache_t *cache)
     cache->all.next = NULL;
     slab_layer.destroyed++;
     if (cache->flags & SLAB_CREATED)
-        block_give(page_in_ram(cache), cache, irq);
+        block_give(page_in_ram(cache), cache, 1, irq);
     lock_release(&mm_lock, irq);
     return OS_OK;
 }
@@ -251,7 +251,7 @@ int os_slab_grow(os_slab_cache_t *cache, size_t count)
         if (enough)
             slab_add_empty(slab);
         else
-            block_give(page_in_ram(slab), slab, irq);
+            block_give(page_in_ram(slab), slab, cache->blocks, irq);
         lock_breathe(&mm_lock, irq);
     }
     lock_release(&mm_lock, irq);

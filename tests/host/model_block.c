@@ -1,4 +1,6 @@
 /* Random allocations, resizes and frees of blocks, against a table of who holds each block. */
+#include <os/malloc.h>
+
 #include "kernel/mm/block.h"
 #include "kernel/mm/boot.h"
 #include "tests/host/support/fake_ram.h"
@@ -133,6 +135,7 @@ static void run(uint32_t seed)
     for (struct slot *slot = slots; slot != slots + SLOTS; slot++)
         if (slot->first)
             release(slot);
+    os_malloc_trim(); /* a resize leaves its merging for later */
     os_page_stats(&after);
     REQUIRE_SOUND(os_block_check());
     REQUIRE(after.used == 0 && after.free == before.free);

@@ -27,3 +27,9 @@ def test_model(cairn, name, variant):
         pytest.skip("32-bit programs are built only on x86-64 Linux")
     status, output = run([cairn.host_program(name, variant)])
     assert status == 0, output
+
+
+@pytest.mark.parametrize("name", ["test_slab", "test_malloc", "model_slab", "model_malloc"])
+def test_allocators_with_debug(cairn, name):
+    status, output = run([cairn.host_program(name, DEBUG=1)])
+    assert status == 0, output

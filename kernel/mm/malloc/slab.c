@@ -7,10 +7,17 @@
 #include "kernel/mm/malloc.h"
 #include "kernel/mm/reclaim.h"
 
-#ifndef LB
-#define LB (PAGE_SIZE + PAGE_SIZE / 4)
-#endif
-enum { LARGEST_OBJECT = 512, LARGEST_IN_BLOCKS = MAX(LB, LARGEST_OBJECT) };
+/*
+ * Longer runs of blocks would waste less, but would share their last page with small allocations,
+ * which keep it from merging when they are freed. That costs more than rounding up to pages does.
+ */
+enum {
+    LARGEST_OBJECT = 512,
+    LARGEST_IN_BLOCKS = MAX(PAGE_SIZE + PAGE_SIZE / 4, LARGEST_OBJECT),
+    LARGEST_GROWN = LAZY_PAGES * PAGE_SIZE, /* by realloc; any more would take too long to free */
+};
+
+enum { CHUNKS_TRIED = 16 };
 
 #define CLASS_OF(size) (((size)-1) / OS_MALLOC_ALIGNMENT)
 #define FIRST_OBJECT ALIGN_UP(sizeof(struct slab), OS_MALLOC_ALIGNMENT)
@@ -34,12 +41,12 @@ enum { LARGEST_OBJECT = 512, LARGEST_IN_BLOCKS = MAX(LB, LARGEST_OBJECT) };
  * costs no more than any other.
  */
 static os_slab_cache_t classes[] = {
-    CLASS(16, 2),  CLASS(32, 2),   CLASS(48, 2),  CLASS(64, 4),   CLASS(80, 2),   CLASS(96, 2),
-    CLASS(112, 5), CLASS(128, 8),  CLASS(144, 3), CLASS(160, 2),  CLASS(176, 5),  CLASS(192, 4),
-    CLASS(208, 5), CLASS(224, 8),  CLASS(240, 2), CLASS(256, 14), CLASS(272, 9),  CLASS(288, 6),
-    CLASS(304, 5), CLASS(320, 4),  CLASS(336, 7), CLASS(352, 7),  CLASS(368, 3),  CLASS(384, 8),
-    CLASS(400, 5), CLASS(416, 5),  CLASS(432, 7), CLASS(448, 9),  CLASS(464, 11), CLASS(480, 2),
-    CLASS(496, 4), CLASS(512, 13),
+    CLASS(16, 2),   CLASS(32, 4),   CLASS(48, 5),  CLASS(64, 7),   CLASS(80, 7),   CLASS(96, 5),
+    CLASS(112, 5),  CLASS(128, 13), CLASS(144, 7), CLASS(160, 7),  CLASS(176, 5),  CLASS(192, 7),
+    CLASS(208, 5),  CLASS(224, 8),  CLASS(240, 2), CLASS(256, 14), CLASS(272, 11), CLASS(288, 7),
+    CLASS(304, 11), CLASS(320, 9),  CLASS(336, 8), CLASS(352, 7),  CLASS(368, 3),  CLASS(384, 14),
+    CLASS(400, 8),  CLASS(416, 5),  CLASS(432, 7), CLASS(448, 9),  CLASS(464, 11), CLASS(480, 2),
+    CLASS(496, 4),  CLASS(512, 13),
 };
 
 /* In bytes. */
@@ -59,20 +66,46 @@ static size_t pages_for(size_t size)
     return size / PAGE_SIZE + (size % PAGE_SIZE != 0);
 }
 
-/* Anything but the quick way: a search, an alignment, or memory to reclaim first. */
+/*
+ * No chunk holds `count` pages, but one of half the size may do with its free neighbours. A few are
+ * tried. One that does not is freed again, which moves it to the back of its list.
+ */
+static struct page *run_across_chunks(size_t count, irq_state_t irq)
+{
+    for (int i = 0; i < CHUNKS_TRIED && count > 1 && count <= page_unpromised(); i++) {
+        struct page *run = buddy_find_stretch(order_for(count) - 1);
+
+        if (!run)
+            break;
+        run_start(run, buddy_take_from(run, count), OWNER_MALLOC);
+        page_count_taken(run->count);
+        lock_breathe(&mm_lock, irq);
+        if (run_grow(run, count, irq))
+            return run;
+        lock_breathe(&mm_lock, irq);
+        run_free(run, irq);
+        lock_breathe(&mm_lock, irq);
+    }
+    return NULL;
+}
+
+/* Any way but the quick one: aligned, searched for, across chunks, or after reclaiming memory. */
 static NOINLINE void *request_pages(size_t count, size_t alignment)
 {
-    void *run =
-        page_alloc(&(os_page_request_t){.count = count, .alignment = alignment}, OWNER_MALLOC);
-
-    if (!run)
-        return malloc_fail(OS_ENOMEM);
-
+    const os_page_request_t request = {.count = count, .alignment = alignment};
     irq_state_t irq = lock_acquire(&mm_lock);
+    struct page *run;
 
-    count_taken(count * PAGE_SIZE);
-    lock_release(&mm_lock, irq);
-    return run;
+    while (!(run = run_find(&request, OWNER_MALLOC, irq)) && mm_reclaim(irq))
+        continue;
+    if (!run && count <= TOP_PAGES && alignment <= PAGE_SIZE)
+        run = run_across_chunks(count, irq);
+    if (run)
+        count_taken(count * PAGE_SIZE);
+
+    void *address = run_hand_out(run, 0, irq);
+
+    return address ? address : malloc_fail(OS_ENOMEM);
 }
 
 static NOINLINE void *alloc_pages(size_t size)
@@ -129,14 +162,15 @@ static NOINLINE void *refill_and_take(os_slab_cache_t *cache, irq_state_t irq)
     return alloc_blocks(cache->size);
 }
 
-/* A call that has nothing else to do gives back one of the slabs that frees have left empty. */
+/* A call that has nothing else to do does one piece of the work that frees have put off. */
 static NOINLINE void *take_and_tidy(os_slab_cache_t *cache, irq_state_t irq)
 {
     count_taken(cache->stride);
 
     void *object = slab_take(cache);
 
-    slab_release_surplus(irq);
+    if (!buddy_merge_next(irq) && slab_layer.surplus)
+        slab_release_surplus(irq);
     lock_release(&mm_lock, irq);
     return object;
 }
@@ -147,7 +181,7 @@ static ALWAYS_INLINE void *alloc_object(os_slab_cache_t *cache)
 
     if (unlikely(list_is_empty(&cache->partial)))
         return refill_and_take(cache, irq);
-    if (unlikely(slab_layer.surplus))
+    if (unlikely(slab_layer.surplus || buddy_unmerged))
         return take_and_tidy(cache, irq);
     return take_object(cache, irq);
 }
@@ -201,11 +235,11 @@ static NOINLINE void retire(struct slab *slab, irq_state_t irq)
 
 static NOINLINE void free_blocks(struct page *page, void *first, irq_state_t irq)
 {
-    block_flip_tag(page, first, TAG_MALLOC);
-
-    size_t count = block_give(page, first, irq);
+    size_t count = block_length(page, block_index(first));
 
     counts.used -= count * OS_BLOCK_SIZE;
+    block_flip_tag(page, first, TAG_MALLOC);
+    block_give(page, first, count, irq);
     lock_release(&mm_lock, irq);
 }
 
@@ -282,6 +316,11 @@ os_malloc_layer_t backend_layer(const void *allocation)
     return tag == TAG_MALLOC ? OS_MALLOC_BLOCK : OS_MALLOC_PAGE;
 }
 
+static bool resize_blocks(struct page *page, void *first, size_t size, irq_state_t irq)
+{
+    return size <= LARGEST_GROWN && block_resize(page, first, blocks_for(size), irq);
+}
+
 static bool resize_pages(struct page *run, size_t count, irq_state_t irq)
 {
     if (count > run->count)
@@ -300,15 +339,19 @@ bool backend_resize(void *allocation, size_t size)
     irq_state_t irq = lock_acquire(&mm_lock);
     unsigned tag = block_tag(page, allocation);
     size_t old = size_at(page, allocation);
-    bool done;
 
     size = ALIGN_UP(MIN(MAX(size, 1), SIZE_MAX - PAGE_SIZE), OS_MALLOC_ALIGNMENT);
-    if (is_slab_tag(tag))
-        done = size <= old && size >= old / 2;
-    else if (tag == TAG_MALLOC)
-        done = size >= OS_BLOCK_SIZE / 2 && block_resize(page, allocation, blocks_for(size), irq);
-    else
-        done = size >= PAGE_SIZE / 2 && resize_pages(page, pages_for(size), irq);
+    if (is_slab_tag(tag)) {
+        lock_release(&mm_lock, irq);
+        return size <= old && size >= old / 2;
+    }
+    lock_breathe(&mm_lock, irq);
+
+    bool done = tag == TAG_MALLOC
+                    ? size >= OS_BLOCK_SIZE / 2 && resize_blocks(page, allocation, size, irq)
+                    : size >= PAGE_SIZE / 2 && resize_pages(page, pages_for(size), irq);
+
+    lock_breathe(&mm_lock, irq);
     count_taken(size_at(page, allocation) - old);
     lock_release(&mm_lock, irq);
     return done;
