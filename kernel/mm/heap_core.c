@@ -134,7 +134,7 @@ static ALWAYS_INLINE void delist(struct os_heap_core *heap, struct heap_block *b
     }
 
     /* If the way back leads to a list's head, its place there is the class. */
-    size_t bin = ((uintptr_t)back - (uintptr_t)heap->lists) / sizeof(*back);
+    size_t bin = ((uintptr_t)back - (uintptr_t)heap->lists) / sizeof(void *);
 
     if (bin < heap->classes)
         mark_empty(heap, bin);

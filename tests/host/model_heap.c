@@ -8,8 +8,6 @@
 #include "tests/host/support/faults.h"
 #include "tests/host/support/model.h"
 
-#include <string.h>
-
 enum { SLOTS = 100, STEPS = CONFIG_DEBUG ? 500 : 2500, SEEDS = CONFIG_DEBUG ? 2 : 4 };
 
 static enum { IN_BUFFER, IN_DOMAIN, AS_MALLOC, KINDS } kind;
@@ -132,15 +130,17 @@ static void require_refused(void *pointer, const char *cause)
     REQUIRE(usable(pointer) == 0);
     give(pointer);
     REQUIRE(host_faults.count == 1 && host_faults.address == pointer);
-    REQUIRE(strstr(host_faults.cause, cause));
+    REQUIRE(strcmp(host_faults.cause, cause) == 0);
     host_faults.count = 0;
 }
 
 static void release(struct slot *slot)
 {
+    static const char middle[] = "free of a pointer into the middle of an allocation";
+
     require_kept(slot, slot->data, slot->usable);
-    require_refused(slot->data + HEAP_UNIT * (1 + model_below(slot->usable / HEAP_UNIT)), "middle");
-    require_refused(slot->data + 1, "middle");
+    require_refused(slot->data + HEAP_UNIT * (1 + model_below(slot->usable / HEAP_UNIT)), middle);
+    require_refused(slot->data + 1, middle);
     give(slot->data);
     REQUIRE(host_faults.count == 0);
     require_refused(slot->data, "double free");

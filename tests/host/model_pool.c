@@ -9,7 +9,6 @@
 #include "tests/host/support/model.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_BLOCKS = 20, STEPS = 200, SEEDS = 30 };
 
@@ -36,7 +35,8 @@ static uint8_t *give(size_t index)
 
     for (size_t i = 0; i < size; i++)
         REQUIRE(block[i] == (uint8_t)((uintptr_t)block / 8));
-    REQUIRE(strstr(pool_why_refused(&pool, block + 1), "middle"));
+    REQUIRE(strcmp(pool_why_refused(&pool, block + 1),
+                   "free of a pointer into the middle of an allocation") == 0);
     pool_give(&pool, block);
     REQUIRE(strcmp(pool_why_refused(&pool, block), "double free") == 0);
     held[index] = held[--used];

@@ -5,7 +5,6 @@
 #include "tests/host/support/faults.h"
 
 #include <stdarg.h>
-#include <string.h>
 
 #include <cmocka.h>
 
