@@ -76,7 +76,7 @@ static void fill(struct slot *slot, uint8_t *data, size_t size)
 
 static void require_kept(const struct slot *slot, const uint8_t *data, size_t size)
 {
-    REQUIRE(data[0] == slot->fill && memcmp(data, data + 1, size - 1) == 0);
+    REQUIRE(data && data[0] == slot->fill && memcmp(data, data + 1, size - 1) == 0);
 }
 
 /* A request that needs pages while there are none is refused, and changes nothing. */

@@ -61,7 +61,7 @@ static void check_all(uintptr_t storage, size_t bytes)
 
 static void write_after_free(void)
 {
-    jmp_buf fatal;
+    static jmp_buf fatal;
 
     take();
 

@@ -120,7 +120,7 @@ static void copied_and_stale_tags_do_not_pass(void **state)
 static void an_overrun_is_found(void **state)
 {
     char *first = os_heap_alloc(&own, 24), *second = os_heap_alloc(&own, 24);
-    jmp_buf fatal;
+    static jmp_buf fatal;
 
     (void)state;
     first[24] ^= 1;

@@ -19,7 +19,7 @@ static void write_after_free(size_t offset)
 {
     static _Alignas(16) char buffer[2048];
     struct os_heap_core *heap = heap_create(buffer, sizeof buffer, 12345);
-    jmp_buf fatal;
+    static jmp_buf fatal;
 
     heap_shelve(heap, heap_add(heap, buffer, sizeof buffer, heap_core_size(sizeof buffer)));
 
