@@ -1,5 +1,6 @@
 """Builds and runs the benchmarks' programs."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,8 +10,11 @@ from harness import ROOT, environment
 ICOUNT = "-icount shift=0,sleep=off"
 TIMEOUT = 600
 
+# Input that never ends. Its end would reach the guest as Ctrl-D, and interrupt a measurement.
+SILENCE, _ = os.pipe()
 
-def output_of(command, stdin=subprocess.DEVNULL):
+
+def output_of(command, stdin=SILENCE):
     """Ends the whole run if the command fails: a figure from a failed run means nothing."""
     done = subprocess.run([str(word) for word in command], stdin=stdin, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, cwd=ROOT, env=environment(), timeout=TIMEOUT,
