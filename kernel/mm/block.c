@@ -221,8 +221,11 @@ static NOINLINE void *grow(size_t count, irq_state_t irq)
         size_t lead = ((struct block *)page_address(page))[-1].length;
         size_t pages = pages_lacking(lead, count);
 
-        if (extend(page, pages))
+        /* From one chunk only: a second would make this the slowest of all allocations. */
+        if (pages <= MIN((size_t)1 << page->order, page_unpromised())) {
+            page_count_taken(buddy_take_from(page, pages));
             return use_new_pages(page, pages, lead, count);
+        }
     }
 
     size_t pages = pages_lacking(0, count);
