@@ -67,9 +67,9 @@ void debug_free(void *allocation);
 size_t debug_size(const void *address);
 bool debug_resize(void *allocation, size_t size, uintptr_t site);
 os_malloc_layer_t debug_layer(const void *allocation);
+size_t debug_live_bytes(void); /* what the back end has given out, less the quarantine */
 
 /* Freed allocations wait in quarantine before the back end has them. */
-size_t quarantine_bytes(void);
 const char *quarantine_check(void);
 void quarantine_reset(void);
 

@@ -17,16 +17,25 @@ enum { QUARANTINE_COUNT = 256, QUARANTINE_SHARE = 32 };
 
 static struct os_link quarantine = LIST_EMPTY(quarantine); /* oldest first */
 static size_t held_count, held_bytes;
+static size_t live_bytes;
 
 void quarantine_reset(void)
 {
     list_init(&quarantine);
-    held_count = held_bytes = 0;
+    held_count = held_bytes = live_bytes = 0;
 }
 
-size_t quarantine_bytes(void)
+size_t debug_live_bytes(void)
 {
-    return held_bytes;
+    return live_bytes;
+}
+
+static void count_live(size_t before, size_t after)
+{
+    irq_state_t irq = lock_acquire(&mm_lock);
+
+    live_bytes += after - before;
+    lock_release(&mm_lock, irq);
 }
 
 static struct record *record_before(const void *allocation)
@@ -70,6 +79,7 @@ void *debug_alloc(size_t alignment, size_t size, uintptr_t site)
 
     if (!base)
         return NULL;
+    count_live(0, backend_size(base));
     debug_fill(base + lead, FILL_NEW, size);
     record_before(base + lead)->base = base;
     record_start(record_before(base + lead), base + lead, size, site);
@@ -117,6 +127,7 @@ static void hold(struct record *record)
     list_push_back(&quarantine, &record->link);
     held_count++;
     held_bytes += bytes;
+    live_bytes -= bytes;
     while (held_count > QUARANTINE_COUNT || (held_count > 1 && held_bytes > most_bytes))
         evict(irq);
     lock_release(&mm_lock, irq);
@@ -189,12 +200,14 @@ bool debug_resize(void *allocation, size_t size, uintptr_t site)
 
     os_allocation_t old = record->allocation;
     size_t lead = (size_t)((char *)allocation - (char *)record->base);
+    size_t old_bytes = backend_size(record->base);
 
     size = MAX(size, 1);
     if (!backend_resize(record->base, padded(lead, size))) {
         record_start(record, allocation, old.size, old.site);
         return false;
     }
+    count_live(old_bytes, backend_size(record->base));
     if (size > old.size)
         debug_fill((char *)allocation + old.size, FILL_NEW, size - old.size);
     record_start(record, allocation, size, site);

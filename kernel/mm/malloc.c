@@ -114,7 +114,7 @@ int os_malloc_stats(os_malloc_stats_t *stats)
     backend_stats(stats);
     stats->failures = failures;
     if (CONFIG_DEBUG) {
-        size_t waiting = MIN(quarantine_bytes(), stats->used);
+        size_t waiting = stats->used - MIN(debug_live_bytes(), stats->used);
 
         stats->used -= waiting;
         stats->free += waiting;

@@ -33,3 +33,8 @@ def test_model(cairn, name, variant):
 def test_allocators_with_debug(cairn, name):
     status, output = run([cairn.host_program(name, DEBUG=1)])
     assert status == 0, output
+
+
+def test_debug_wraps_the_heap_too(cairn):
+    status, output = run([cairn.host_program("model_malloc", DEBUG=1, MALLOC="heap")])
+    assert status == 0, output
