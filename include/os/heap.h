@@ -53,8 +53,8 @@ void *os_heap_alloc(os_heap_t *heap, size_t size);
 void *os_heap_alloc_aligned(os_heap_t *heap, size_t alignment, size_t size);
 
 /*
- * Changes the size, in place where it can. With NULL it allocates, and with a size of 0 it frees.
- * If it gives NULL for any other size, the allocation is as it was. Misuse is as in os_heap_free().
+ * Changes the size, in place where it can; with NULL it allocates. As with os_realloc(), a size of
+ * 0 does not free, and after a failure the allocation is as it was. Misuse is as in os_heap_free().
  * Any context; constant time, but for a copy with interrupts on.
  */
 void *os_heap_realloc(os_heap_t *heap, void *allocation, size_t size);

@@ -204,10 +204,9 @@ void *os_heap_realloc(os_heap_t *heap, void *allocation, size_t size)
 {
     if (!allocation)
         return os_heap_alloc(heap, size);
-    if (size == 0 || !is_valid(heap)) {
-        os_heap_free(heap, allocation);
+    if (!is_valid(heap))
         return NULL;
-    }
+    size = MAX(size, 1);
 
     irq_state_t irq = lock_acquire(&mm_lock);
 
