@@ -91,6 +91,16 @@ int os_mutex_lock(os_mutex_t *mutex, os_time_t timeout)
     return sched_leave(irq, OS_OK);
 }
 
+void mutex_release(os_mutex_t *mutex)
+{
+    take_from_owner(mutex);
+    mutex->relocks = 0;
+    if (mutex->waiters.first) {
+        hand_over(mutex, OS_OK);
+        priority_update(current_task());
+    }
+}
+
 static NOINLINE int unlock_slowly(os_mutex_t *mutex, irq_state_t irq)
 {
     if (cpu_in_interrupt())
@@ -101,11 +111,7 @@ static NOINLINE int unlock_slowly(os_mutex_t *mutex, irq_state_t irq)
         mutex->relocks--;
         return sched_leave(irq, OS_OK);
     }
-    take_from_owner(mutex);
-    if (mutex->waiters.first) {
-        hand_over(mutex, OS_OK);
-        priority_update(current_task());
-    }
+    mutex_release(mutex);
     return sched_preempt(irq);
 }
 

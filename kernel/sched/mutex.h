@@ -26,6 +26,9 @@ static inline os_task_t *mutex_blocker_of(const os_task_t *task)
     return mutex_is_held(mutex) ? mutex->owner : NULL;
 }
 
+/* Lets go of a mutex that the caller holds, however often it has locked it. */
+void mutex_release(os_mutex_t *mutex);
+
 /* Passes on every mutex of a task that is ending. */
 void mutex_abandon_all(os_task_t *task);
 

@@ -63,8 +63,7 @@ static int hand_over(os_pool_t *pool, void *block, irq_state_t irq)
 
     *(void **)waiter->wait_data = block;
     pool->failures--;
-    wait_end(waiter);
-    return sched_preempt(irq);
+    return wait_end_and_preempt(waiter, irq);
 }
 
 static int refuse(const os_pool_t *pool, const void *address, irq_state_t irq)

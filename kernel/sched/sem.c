@@ -38,12 +38,6 @@ int os_sem_take(os_sem_t *sem, os_time_t timeout)
     return wait_on(&sem->waiters, timeout, WAIT_SEM, irq);
 }
 
-static NOINLINE int hand_over(os_task_t *waiter, irq_state_t irq)
-{
-    wait_end(waiter);
-    return sched_preempt(irq);
-}
-
 int os_sem_give(os_sem_t *sem)
 {
     if (unlikely(!sem))
@@ -54,7 +48,7 @@ int os_sem_give(os_sem_t *sem)
     if (unlikely(sem->count >= sem->limit))
         return sched_leave(irq, sem->limit ? OS_EOVERFLOW : OS_EINVAL);
     if (sem->waiters.first)
-        return hand_over(sem->waiters.first, irq);
+        return wait_end_and_preempt(sem->waiters.first, irq);
     sem->count++;
     return sched_leave(irq, OS_OK);
 }

@@ -43,6 +43,19 @@ void wait_end(os_task_t *task)
         timeout_cancel(&task->timeout);
 }
 
+int wait_end_and_preempt(os_task_t *task, irq_state_t irq)
+{
+    wait_end(task);
+    return sched_preempt(irq);
+}
+
+void wait_move(os_task_t *task, struct os_task_queue *queue)
+{
+    task_queue_remove(task->queue, task);
+    task_queue_add(queue, task);
+    task->queue = queue;
+}
+
 /* The task that must act before this one can go on, where that is known. */
 static os_task_t *blocker_of(const os_task_t *task)
 {

@@ -18,6 +18,10 @@ enum wait_kind {
     WAIT_SEM,
     WAIT_MUTEX,
     WAIT_POOL,
+    WAIT_COND,
+    WAIT_QUEUE,
+    WAIT_EVENT,
+    WAIT_WORK,
 };
 
 /* OS_OK if the caller can wait now, or why not. */
@@ -34,8 +38,23 @@ void wait_begin(struct os_task_queue *queue, os_time_t timeout, enum wait_kind k
 /* All three steps: waits, releases the lock, and gives the result. */
 int wait_on(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind, irq_state_t irq);
 
+/* The same, leaving `data` for the waker in wait_data. In a handler that is not ours to touch. */
+static inline int wait_with(void *data, struct os_task_queue *queue, os_time_t timeout,
+                            enum wait_kind kind, irq_state_t irq)
+{
+    if (arch_irq_were_on(irq))
+        current_task()->wait_data = data;
+    return wait_on(queue, timeout, kind, irq);
+}
+
+/* Has a waiting task wait on another queue. */
+void wait_move(os_task_t *task, struct os_task_queue *queue);
+
 /* Ends a wait. It gives OS_OK, unless the waker stores another result in the task. */
 void wait_end(os_task_t *task);
+
+/* wait_end() and then sched_preempt(), which is how most operations finish. */
+int wait_end_and_preempt(os_task_t *task, irq_state_t irq);
 
 /* Ends a wait that did not get what it was for. */
 void wait_abort(os_task_t *task, int result);

@@ -5,8 +5,10 @@ import sys
 from pathlib import Path
 
 import allocators
+import scheduler
 
 GROUPS = {
+    "kernel": scheduler.kernel_figures,
     "slab": allocators.slab_figures,
     "heap": allocators.heap_figures,
 }

@@ -12,7 +12,7 @@ LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-
 lint: $(LINTS)
 
 # The peers were measured with exactly these files, so they keep their layout.
-AS_MEASURED := %/bench/alloc/replay.c
+AS_MEASURED := %/bench/alloc/replay.c %/bench/kernel/workloads.c
 
 lint-format:
 	$(call need,clang-format,clang-format)
