@@ -6,8 +6,8 @@ import pytest
 
 from harness import PROMPT
 
-COMMANDS = ("help mem alloc malloc free blocks pages slabs domains leaks check ps demo uptime "
-            "poweroff").split()
+COMMANDS = ("help mem alloc malloc free blocks pages slabs domains leaks check ps top demo "
+            "uptime poweroff").split()
 SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
 
 
@@ -134,6 +134,23 @@ def test_domains_are_listed_and_checked(cairn, board):
     assert "error: domains: the counters of a domain do not match the map" in check
 
 
+def test_top_ranks_the_interval_alone(cairn, board):
+    (_, table), = answers(cairn, board, "top 100\n", app="shell_busy", icount=True)
+    rows = re.findall(r"^ *\d+ (\w+) +-?\d+ +([\d.]+)%$", table, re.MULTILINE)
+    shares = [float(share) for _, share in rows]
+    assert [name for name, _ in rows] == ["idle", "worker", "main"] + ["sleeper"] * 13
+    assert 24 <= shares[1] <= 27 and 98 <= sum(shares) <= 100.2 and not any(shares[3:])
+    assert "23 tasks" in table and "and 7 more" in table and fits_the_screen(table)
+
+
+def test_top_leaves_a_script_and_memory_alone(cairn, board):
+    script = ["mem", "top 50", *(f"# line {number}" for number in range(200)), "mem"]
+    results = answers(cairn, board, "\n".join(script))
+    assert [echo for echo, _ in results] == script
+    assert int(re.match(r"2 tasks over (\d+) ms", results[1][1])[1]) >= 50
+    assert results[0] == results[-1]
+
+
 def test_mistakes_get_a_message_and_change_nothing(cairn, board):
     largest = "0xffffffff" if board == "virt32" else "0xffffffffffffffff"
     mistakes = {
@@ -153,6 +170,9 @@ def test_mistakes_get_a_message_and_change_nothing(cairn, board):
         "malloc 0": "at least 1",
         "malloc 1G": "out of memory",
         f"malloc {largest}": "out of memory",
+        "top 0": "from 1 to 60000 ms",
+        "top 60001": "from 1 to 60000 ms",
+        "top fast": "bad number",
         "leaks all": "bad number",
         "pages 0x10": "not an address in RAM",
         "alloc 1" + " " * 5000 + "0": "line too long",

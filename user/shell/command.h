@@ -21,6 +21,7 @@ extern const struct command memory_commands[];
 extern const struct command picture_commands[];
 extern const struct command audit_commands[];
 extern const struct command task_commands[];
+extern const struct command top_commands[];
 extern const struct command demo_commands[];
 extern const struct command system_commands[];
 
