@@ -30,7 +30,7 @@ int os_cond_destroy(os_cond_t *cond)
 static int refusal_of(const os_cond_t *cond, const os_mutex_t *mutex, os_time_t timeout,
                       irq_state_t irq)
 {
-    if (!is_valid(cond) || !mutex)
+    if (!is_valid(cond) || !mutex || mutex->owner == OWNER_DESTROYED)
         return OS_EINVAL;
     if (cpu_in_interrupt())
         return OS_ECONTEXT;
