@@ -62,7 +62,7 @@ static int sleep_and_signal(void *began)
 
 static bool preempt_the_wait(unsigned steps)
 {
-    bool began;
+    bool began = false;
 
     set_stage_holding_a();
 
