@@ -11,14 +11,23 @@ static os_timer_t *to_repeat;
 /*
  * A period shorter than its own handling would leave no time for any task. So a timer that has
  * fallen behind pauses for as long as its callback took, plus enough to leave the interrupt.
+ * The pauses follow one another, or several such timers would each fill the others'.
  */
+static os_time_t end_of_pause(os_time_t called_at, os_time_t now)
+{
+    static os_time_t last_end;
+    const os_time_t margin = MAX(OS_US(2), 2 * os_time_resolution());
+
+    last_end = MAX(last_end, now) + (now - called_at) + margin;
+    return last_end;
+}
+
 static void repeat(os_timer_t *timer, os_time_t called_at)
 {
-    const os_time_t margin = MAX(OS_US(2), 2 * os_time_resolution());
     const os_time_t now = os_time_now();
 
     timer->due = time_add(timer->due, timer->period);
-    timeout_add(&timer->timeout, timer->due > now ? timer->due : now + (now - called_at) + margin);
+    timeout_add(&timer->timeout, timer->due > now ? timer->due : end_of_pause(called_at, now));
 }
 
 static void timer_expired(struct os_timeout *timeout)
