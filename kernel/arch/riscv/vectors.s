@@ -39,23 +39,25 @@ trap_vectors:
 /*
  * An interrupt saves what a C function may change on the task's stack, and runs its handler on the
  * interrupt stack. To preempt the task it then calls arch_switch() as the task itself would have.
+ *
+ * What is always written lies at the top, so that a frame cannot step over the stack's canary.
  */
-#define FRAME_PC (16 * WORD)
-#define FRAME_STATUS (17 * WORD)
-#define FRAME_S0 (18 * WORD)
-#define FRAME_FCSR (19 * WORD)
-#define FRAME_FP (20 * WORD)
 #ifdef __riscv_flen
-#define FRAME (FRAME_FP + 20 * 8)
+#define FRAME_FP 0
+#define FRAME_FCSR (20 * 8)
 #else
-#define FRAME FRAME_FP
+#define FRAME_FCSR 0                /* unused, but it keeps sp aligned */
 #endif
+#define FRAME_SCRATCH (FRAME_FCSR + WORD)
+#define FRAME_PC (FRAME_SCRATCH + 16 * WORD)
+#define FRAME_STATUS (FRAME_PC + WORD)
+#define FRAME_S0 (FRAME_STATUS + WORD)
+#define FRAME (FRAME_S0 + WORD)
 
-/* Jumps to `label` if the status in t0 says that the FPU is off. */
+/* Jumps to `label` if the status in t0 says that the FPU is off. On, both FS bits are set. */
 .macro unless_fp label
-    li      t1, STATUS_FS
-    and     t1, t1, t0
-    beqz    t1, \label
+    slli    t1, t0, 8 * WORD - 15
+    bgez    t1, \label
 .endm
 
     .type interrupt_entry, @function
@@ -66,7 +68,7 @@ interrupt_entry:
     .cfi_undefined TRAPPED_PC
     addi    sp, sp, -FRAME
     .cfi_def_cfa_offset FRAME
-    save    FRAME, 0, WORD, SCRATCH_REGISTERS
+    save    FRAME, FRAME_SCRATCH, WORD, SCRATCH_REGISTERS
     save    FRAME, FRAME_S0, 0, s0
     csrr    t0, CSR_EPC
     STORE   t0, FRAME_PC(sp)
@@ -103,7 +105,10 @@ interrupt_entry:
     LOAD    t0, FRAME_PC(sp)
     csrw    CSR_EPC, t0
     restore FRAME_S0, 0, s0
-    restore 0, WORD, SCRATCH_REGISTERS
+    restore FRAME_SCRATCH, WORD, SCRATCH_REGISTERS
+#if CANCEL_RESERVATION
+    sc.w    zero, zero, (sp)        /* an interrupted lr must fail, and a trap need not see to it */
+#endif
     addi    sp, sp, FRAME
     .cfi_def_cfa_offset 0
     TRAP_RETURN
