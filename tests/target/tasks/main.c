@@ -4,5 +4,6 @@ int main(void)
 {
     test_scheduling();
     test_lifetime();
+    test_resources();
     return 0;
 }

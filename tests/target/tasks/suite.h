@@ -3,5 +3,6 @@
 
 void test_scheduling(void);
 void test_lifetime(void);
+void test_resources(void);
 
 #endif

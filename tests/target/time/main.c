@@ -1,5 +1,6 @@
 /* Sleeping and the clock. */
 #include "check.h"
+#include "suite.h"
 
 static void no_sleep_ends_early_or_much_late(void)
 {
@@ -46,10 +47,25 @@ static void sleepers_wake_in_order_of_deadline(void)
     CHECK_NOTES("abcd");
 }
 
+static void durations_saturate(void)
+{
+    CHECK_EQUAL(OS_MS(UINT32_MAX), 4294967295000000);
+    CHECK_EQUAL(OS_US(INT32_MIN), -2147483648000);
+    CHECK_EQUAL(OS_SEC(9223372036), 9223372036000000000);
+    CHECK_EQUAL(OS_SEC(9223372037), OS_FOREVER);
+    CHECK_EQUAL(OS_MS(OS_FOREVER), OS_FOREVER);
+    CHECK_EQUAL(OS_US(UINT64_MAX), OS_FOREVER);
+    CHECK_EQUAL(OS_MS(INT64_MIN), -OS_FOREVER);
+    CHECK_EQUAL(OS_SEC(0.5), OS_MS(500));
+}
+
 int main(void)
 {
+    RUN(durations_saturate);
     RUN(no_sleep_ends_early_or_much_late);
     RUN(past_deadline_returns_at_once);
     RUN(sleepers_wake_in_order_of_deadline);
+    test_timers();
+    test_hardware();
     return 0;
 }

@@ -1,0 +1,60 @@
+/*
+ * Reads one letter, and overflows the stack of a task named "culprit" by a little. The memory
+ * below that stack is spare, so only the kernel's checks can notice.
+ */
+#include <os/console.h>
+#include <os/irq.h>
+#include <os/task.h>
+
+#include "kernel/arch/arch.h"
+
+enum { SPARE = 1024, STACK = 2048 };
+
+static _Alignas(16) char memory[SPARE + STACK];
+static volatile bool interrupted;
+
+static void handler(void *arg)
+{
+    (void)arg;
+    interrupted = true;
+}
+
+/* Takes the stack down to `left` bytes above its end, or below that if negative. */
+static NOINLINE void descend(int left, char letter)
+{
+    const size_t size = arch_sp() - (uintptr_t)&memory[SPARE + left];
+    volatile char *frame = __builtin_alloca(size);
+
+    for (size_t i = 0; letter == 's' && i < size; i++)
+        frame[i] = 0;
+    if (letter == 'l')
+        os_task_yield();
+    if (letter == 'i') {
+        arch_software_interrupt();
+        while (!interrupted) {
+        }
+    }
+    frame[size - 1] = 0;
+}
+
+/* A small overflow; a large frame that leaves the canary alone; no room for an interrupt. */
+static int culprit(void *arg)
+{
+    const char letter = *(const char *)arg;
+
+    descend(letter == 's' ? -16 : letter == 'l' ? -512 : 64, letter);
+    return 0;
+}
+
+int main(void)
+{
+    static os_task_t task;
+    char letter;
+
+    os_console_read(&letter, 1, OS_FOREVER);
+    os_irq_attach(OS_IRQ_SOFTWARE, handler, NULL);
+    os_irq_enable(OS_IRQ_SOFTWARE);
+    os_task_init(&task, &memory[SPARE], STACK,
+                 &(os_task_config_t){.name = "culprit", .entry = culprit, .arg = &letter});
+    return os_task_join(&task, NULL, OS_FOREVER);
+}

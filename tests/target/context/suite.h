@@ -1,0 +1,16 @@
+#ifndef SUITE_H
+#define SUITE_H
+
+#include <os/time.h>
+
+/* Timer interrupts at ever-changing short intervals. Each calls `also`, unless that is NULL. */
+void storm_start(void (*also)(void));
+
+/* Gives how many there were. */
+unsigned storm_stop(void);
+
+void test_registers(void);
+void test_thread_local(void);
+void test_stacks(void);
+
+#endif
