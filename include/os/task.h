@@ -19,6 +19,9 @@ enum {
 
 enum { OS_TASK_NAME_SIZE = 16 }; /* with the terminator; longer names are cut */
 
+/* A stack that is never refused as too small, while thread-local storage is under 100 bytes. */
+enum { OS_TASK_STACK_MIN = sizeof(void *) == 8 ? 1536 : 512 };
+
 /* Flags of os_task_config_t. */
 enum {
     OS_TASK_COOPERATIVE = 1 << 0, /* no other task preempts it: it runs until it waits or yields */
@@ -36,7 +39,7 @@ typedef struct {
     int priority;
     unsigned flags;
     size_t stack_size;    /* for os_task_create(); 0 gives the board's default */
-    os_time_t time_slice; /* CPU time between turns for its equals, 100 us or more; 0 for none */
+    os_time_t time_slice; /* CPU time between its equals' turns, raised to 100 us; 0 for none */
     os_domain_t *domain;  /* for os_task_create(): pays for the stack and control block, in pages */
 } os_task_config_t;
 
@@ -82,8 +85,8 @@ OS_NORETURN void os_task_exit(int status);
 
 /*
  * Waits for a task to end, stores its exit status unless `status` is NULL, and frees it. Gives
- * OS_EKILLED, and frees it too, if it was killed. OS_EBUSY if another task is joining it.
- * Tasks only; may block; constant time.
+ * OS_EKILLED, and frees it too, if it was killed. OS_EBUSY if another task is joining it, and
+ * OS_EDEADLOCK if it waits for the caller. Tasks only; may block; constant time.
  */
 int os_task_join(os_task_t *task, int *status, os_time_t timeout);
 
@@ -98,7 +101,8 @@ int os_task_kill(os_task_t *task);
 
 /*
  * Keeps a task from running until it is resumed; the calls do not nest. A wait that it is in goes
- * on, and may complete. Any context, but a task that suspends itself blocks; constant time.
+ * on, and may complete; one that holds the scheduler lock stops when it unlocks. Any context, but a
+ * task that suspends itself blocks; constant time.
  */
 int os_task_suspend(os_task_t *task);
 int os_task_resume(os_task_t *task);

@@ -3,7 +3,8 @@
  * its priority and stack are yours to choose:
  *
  *     static os_work_queue_t queue = OS_WORK_QUEUE_INITIALIZER;
- *     os_task_create(NULL, &(os_task_config_t){.entry = os_work_queue_run, .arg = &queue});
+ *     os_task_config_t worker = {.entry = os_work_queue_run, .arg = &queue, .priority = 20};
+ *     os_task_create(NULL, &worker);
  */
 #ifndef OS_WORK_H
 #define OS_WORK_H

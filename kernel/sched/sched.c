@@ -49,8 +49,8 @@ static ALWAYS_INLINE bool should_preempt(void)
 
     if (task == arch_cpu()->ready.first)
         return false;
-    /* A task that a handler has suspended must stop, whatever it would prefer. */
-    return (!task->cooperative && !task->sched_locks) || task->state != TASK_ACTIVE;
+    /* Even a cooperative task stops when a handler suspends it, but not before it unlocks. */
+    return !task->sched_locks && (!task->cooperative || task->state != TASK_ACTIVE);
 }
 
 int sched_preempt(irq_state_t irq)

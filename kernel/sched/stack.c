@@ -9,6 +9,8 @@
 
 enum { STACK_ALIGNMENT = 16 };
 
+_Static_assert(ARCH_MIN_STACK + 128 <= (int)OS_TASK_STACK_MIN, "the promise of <os/task.h>");
+
 static size_t tls_gap(void)
 {
     return ALIGN_UP(ARCH_TLS_GAP, TLS_ALIGNMENT);

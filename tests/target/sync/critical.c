@@ -109,6 +109,32 @@ static void both_end_with_their_task(void)
     CHECK_OK(os_sleep(SOON));
 }
 
+static void suspend_interrupted(void *unused)
+{
+    (void)unused;
+    CHECK_OK(os_task_suspend(os_task_self()));
+}
+
+static int get_suspended_under_lock(void *unused)
+{
+    CHECK_OK(os_sched_lock());
+    in_handler(suspend_interrupted, unused);
+    note('l');
+    CHECK_OK(os_sched_unlock());
+    note('r');
+    return 0;
+}
+
+static void suspension_waits_for_the_scheduler_lock(void)
+{
+    os_task_t *task = spawn(ABOVE_MAIN, get_suspended_under_lock, NULL);
+
+    CHECK_NOTES("l");
+    CHECK_OK(os_task_resume(task));
+    CHECK_NOTES("r");
+    CHECK_OK(join(task));
+}
+
 /* waiting.c does the same for the objects. */
 static void try_to_block(void *other)
 {
@@ -151,6 +177,7 @@ void test_critical(void)
     RUN(scheduler_lock_defers_tasks_but_not_handlers);
     RUN(unlock_in_a_critical_section_defers_further);
     RUN(scheduler_lock_has_limits);
+    RUN(suspension_waits_for_the_scheduler_lock);
     RUN(both_end_with_their_task);
     RUN(other_blocking_calls_are_refused);
 }

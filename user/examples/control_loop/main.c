@@ -52,7 +52,7 @@ int main(void)
         .entry = run_loop,
         .arg = &loop,
         .priority = OS_PRIORITY_MAX,
-        .stack_size = 1536,
+        .stack_size = OS_TASK_STACK_MIN + 512,
     };
     const os_time_t start = os_time_now();
     os_task_t *task;

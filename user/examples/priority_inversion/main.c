@@ -56,7 +56,7 @@ static int high(void *arg)
 static void start(const char *name, int (*entry)(void *), int priority)
 {
     const os_task_config_t config = {
-        .name = name, .entry = entry, .priority = priority, .stack_size = 1536};
+        .name = name, .entry = entry, .priority = priority, .stack_size = OS_TASK_STACK_MIN + 512};
 
     must(os_task_create(NULL, &config));
 }

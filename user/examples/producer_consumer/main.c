@@ -16,7 +16,7 @@ static os_queue_t queue;
 static struct reading slots[CAPACITY];
 
 static os_task_t producer;
-static char producer_stack[1536];
+static char producer_stack[OS_TASK_STACK_MIN + 512];
 
 static int produce(void *arg)
 {
