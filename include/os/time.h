@@ -18,10 +18,10 @@ typedef int64_t os_time_t;
 #define OS_SEC(count) OS_TIME_SCALE_(count, 1000000000)
 
 /* Private. The comparisons are written so that no type of `count` draws a warning. */
-#define OS_TIME_SCALE_(count, unit)                                                     \
-    ((count) > 0 && (uint64_t)(count)-1 >= (uint64_t)(OS_FOREVER / (unit)) ? OS_FOREVER \
-     : !((count) > 0) && (os_time_t)(count) + OS_FOREVER / (unit) < 0                   \
-         ? -OS_FOREVER                                                                  \
+#define OS_TIME_SCALE_(count, unit)                                                      \
+    ((count) >= 1 && (uint64_t)(count)-1 >= (uint64_t)(OS_FOREVER / (unit)) ? OS_FOREVER \
+     : !((count) > 0) && (os_time_t)(count) + OS_FOREVER / (unit) < 0                    \
+         ? -OS_FOREVER                                                                   \
          : (os_time_t)((count) * (os_time_t)(unit)))
 
 /* The time now. It never goes back. Any context; constant time. */
