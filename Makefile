@@ -20,7 +20,7 @@ MALLOC ?= slab
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.PHONY: all image qemu test lint setup clean help FORCE
+.PHONY: all image qemu debug test lint setup clean help FORCE
 
 include $(TOP)tools/make/common.mk
 
@@ -37,6 +37,11 @@ in-turn:
 
 else
 
+include $(TOP)tools/make/lessons.mk
+
+ifneq ($(LESSON),)
+include $(TOP)tools/make/lesson.mk
+else
 include $(TOP)tools/make/config.mk
 include $(TOP)tools/make/toolchain.mk
 include $(TOP)tools/make/kernel.mk
@@ -47,13 +52,14 @@ include $(TOP)tools/make/qemu.mk
 include $(TOP)tools/make/test.mk
 include $(TOP)tools/make/bench.mk
 include $(TOP)tools/make/lint.mk
+endif
 
 setup:
 	$(Q)$(TOP)tools/setup.sh
 
 # Only what the build made, since O may name a folder that holds other things.
 clean:
-	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host tests bench lint compile_commands.json)
+	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host lessons tests bench lint compile_commands.json)
 	$(Q)rmdir $(O) 2>/dev/null || true
 
 help:

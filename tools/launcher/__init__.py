@@ -1,1 +1,1 @@
-"""The parts of tools/qemu.py."""
+"""The parts of tools/qemu.py and tools/debug.py."""

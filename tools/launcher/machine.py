@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import re
 import struct
 import subprocess
@@ -19,6 +20,23 @@ PT_LOAD = 1
 
 class Refusal(Exception):
     """Why the machine cannot be started, in one line."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--elf", type=Path, required=True, help="the linked image")
+    parser.add_argument("--offset", type=lambda text: int(text, 0), default=0,
+                        help="how far into RAM the image is loaded")
+    parser.add_argument("--ram", required=True, help="the size of RAM, such as 128M")
+    parser.add_argument("--package", default="QEMU", help="what to install if QEMU is missing")
+    parser.add_argument("--banner", default="Cairn ",
+                        help="input waits for a line that starts so; if empty, it does not wait")
+    parser.add_argument("command", nargs="+", help="QEMU and the flags that choose the machine")
+
+
+def checked_command(arguments: argparse.Namespace) -> list[str]:
+    check_ram(arguments.ram, arguments.offset + image_size(arguments.elf))
+    check_qemu(arguments.command[0], arguments.package)
+    return complete_command(arguments.command, arguments.ram)
 
 
 def image_size(elf: Path) -> int:

@@ -33,6 +33,12 @@ sources = $(sort $(wildcard $(addprefix $(TOP),$1)))
 # The colon, which no accepted path holds, anchors the match at the start.
 shorten = $(or $(patsubst %/,%,$(subst :,,$(subst :$(CURDIR)/,,:$(abspath $(1:~/%=$(HOME)/%))/))),.)
 
+# $(call check_path,VARIABLE): refuses a path that make or the shell would take apart.
+UNSAFE := : ; % * ? [ ] ( ) ' " ` \ & | < > = , $$ \#
+check_path = $(if $(strip $(filter-out 1,$(words $($1))) \
+    $(foreach sign,$(UNSAFE),$(findstring $(sign),$($1)))), \
+    $(error $1='$($1)' must be one path without spaces or any of $(UNSAFE)))
+
 # $(eval $(call record,FILE,VARIABLE[,CHECK])): FILE holds the value of VARIABLE and is written only
 # when that changes, so what depends on FILE is rebuilt just then. CHECK names a recipe line that
 # must pass first.
@@ -42,6 +48,16 @@ $1: $$(if $$(call same,$$(strip $$(file <$1)),$$(strip $$($2))),,FORCE)
 	$$($3)
 	@printf '%s\n' $$(call quote,$$(strip $$($2))) >$$@
 endef
+
+BOARDS := $(sort $(patsubst $(TOP)boards/%/board.mk,%,$(call sources,boards/*/board.mk)))
+
+# The system's Python is the one that sees the modules installed by `make setup`.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+# What `make debug` runs, to be followed by the machine's description as tools/qemu.py takes it.
+STOP ?= main
+DEBUGGER = $(PYTHON) -B $(TOP)tools/debug.py --stop=$(call quote,$(STOP)) \
+    --gdb-flags=$(call quote,$(GDB_FLAGS))
 
 WARNINGS := -Wall -Wextra -Wshadow -Wundef -Wvla -Wstrict-prototypes -Wmissing-prototypes \
     -Wpointer-arith -Wwrite-strings

@@ -1,19 +1,12 @@
 # Checks the user's variables, then reads the settings of the board and of the application.
 
-BOARDS := $(sort $(patsubst $(TOP)boards/%/board.mk,%,$(call sources,boards/*/board.mk)))
-
-# $(call check_path,VARIABLE): refuses a path that make or the shell would take apart.
-UNSAFE := : ; % * ? [ ] ( ) ' " ` \ & | < > = , $$ \#
-check_path = $(if $(strip $(filter-out 1,$(words $($1))) \
-    $(foreach sign,$(UNSAFE),$(findstring $(sign),$($1)))), \
-    $(error $1='$($1)' must be one path without spaces or any of $(UNSAFE)))
-
 $(call check_path,O)
 $(call check_path,APP)
 $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
 $(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
 $(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
+$(if $(findstring command,$(origin XLEN)),$(error XLEN is for a LESSON: for the kernel, choose a BOARD from $(BOARDS)))
 
 # Dependency files name their targets, so one folder must always be spelt one way.
 override O := $(call shorten,$(O))

@@ -1,13 +1,14 @@
 # Checks every C, Python and shell source. Each check is a goal of its own, so `make -k lint` shows
 # all findings and `make lint-format` runs just one.
 
-LINT_DIRS = $(wildcard $(addprefix $(TOP),boards include kernel lib tests tools user))
+LINT_DIRS = $(wildcard $(addprefix $(TOP),boards include kernel lessons lib tests tools user))
 lint_files = $(sort $(shell find $(LINT_DIRS) -name '$1'))
 
 # clang-tidy is slow, so TIDY can narrow it to some files: make lint TIDY='kernel/mm/%'
 TIDY ?= %
 
-LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-board-%)
+LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-board-%) \
+    $(LESSONS:%=lint-lesson-%)
 .PHONY: $(LINTS) lint-kernel
 lint: $(LINTS)
 
@@ -31,13 +32,13 @@ lint-shell:
 	$(call say,LINT,shellcheck)
 	$(Q)shellcheck $(TOP).ci/run $(call lint_files,*.sh)
 
-# $(call tidy,WHAT,SOURCES,FLAGS). The count of warnings that clang-tidy prints for each file is of
-# those it has hidden, and is dropped.
+# $(call tidy,WHAT,SOURCES,FLAGS[,PATTERN in place of TIDY]). The count of warnings that clang-tidy
+# prints for each file is of those it has hidden, and is dropped.
 define tidy
 $(call need,clang-tidy,clang-tidy)
 $(call say,LINT,'clang-tidy $1')
-$(Q)report=$$(printf '%s\n' $(filter $(TIDY),$(filter %.c,$2)) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
-    clang-tidy --quiet {} -- $3 2>&1) || \
+$(Q)report=$$(printf '%s\n' $(filter $(or $4,$(TIDY)),$(filter %.c,$2)) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
+    clang-tidy --quiet --config-file=$(TOP).clang-tidy {} -- $3 2>&1) || \
     { printf '%s\n' "$$report" | grep -v '^[0-9]* warnings* generated'; exit 1; }
 endef
 
@@ -58,3 +59,12 @@ lint-apps:
 
 lint-host:
 	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))
+
+# A lesson's own C files, as they stand in its whole tree. Their copies are checked, so that they
+# find that lesson's headers.
+$(LESSONS:%=lint-lesson-%): lint-lesson-%:
+	@$(MAKE) -f $(TOP)Makefile tree LESSON=$* XLEN=32 O=$(O)/lint
+	$(call tidy,$*,$(patsubst $(TOP)lessons/$*/%,$(O)/lint/lessons/$*/rv32/tree/%,$(filter $(TIDY), \
+	    $(call sources,lessons/$*/*.c))),$(LESSON_TIDY_FLAGS),%)
+
+LESSON_TIDY_FLAGS := --target=riscv32-unknown-elf -march=rv32imac -ffreestanding -std=c11 -Wall -Wextra

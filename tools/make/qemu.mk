@@ -1,8 +1,5 @@
 # Boots the image in QEMU, through the launcher.
 
-# The system's Python is the one that sees the modules installed by `make setup`.
-PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
-
 LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
     --ram=$(call quote,$(RAM)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
@@ -16,3 +13,6 @@ qemu: image
 .PHONY: launch-command
 launch-command: $(APP_OUT)/$(IMAGE)
 	@printf '%s\n' $(call quote,$(LAUNCH))
+
+debug:
+	$(error `make debug` needs a LESSON: choose from $(LESSONS))

@@ -1,0 +1,37 @@
+"""Starts QEMU halted and attaches GDB to it, for `make debug`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from launcher import debugger, machine
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    machine.add_arguments(parser)
+    parser.add_argument("--stop", default="main", help="where the guest is to stop first")
+    parser.add_argument("--script", type=Path, action="append", default=[],
+                        help="a GDB or Python file to load before the guest starts")
+    parser.add_argument("--gdb-flags", default="",
+                        help="further flags, quoted as for the shell; they act after the stop")
+    parser.add_argument("--server", metavar="ADDRESS",
+                        help="start no GDB, but wait for one on this loopback port or Unix socket")
+    return parser.parse_args()
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    try:
+        command = machine.checked_command(arguments)
+        if arguments.server:
+            return debugger.serve(command, arguments.server, arguments.banner.encode())
+        return debugger.run(command, arguments.elf, arguments.stop, arguments.script,
+                            arguments.gdb_flags)
+    except (machine.Refusal, OSError) as error:
+        print(f"cairn: {error}", file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())
