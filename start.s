@@ -78,6 +78,8 @@ _start:
     lla     t0, fault_stacks + FAULT_STACK_SIZE
     STORE   t0, CPU_FAULT_STACK(gp)
     STORE   sp, CPU_IRQ_STACK(gp)
+    lla     t0, interrupt_handlers
+    STORE   t0, CPU_HANDLERS(gp)
     lla     t0, trap_vectors + TVEC_MODE
     csrw    CSR_TVEC, t0
 

@@ -5,15 +5,16 @@
 #include "kernel/arch/arch.h"
 
 struct cpu {
-    /* The trap entry knows where these three are. */
+    /* The trap entry knows where these are. */
     char *irq_stack_top;
     char *fault_stack_top;
     uintptr_t scratch;
+    struct arch_cpu arch;
 
     os_task_t *current;         /* NULL until the first task runs */
     struct os_task_queue ready; /* with the running task; never empty, as the idle task is in it */
     uintptr_t id;               /* the hardware's number for it, which is not an index */
-    uint64_t charged_until;     /* clock ticks up to which CPU time is accounted for */
+    uintptr_t charged_until;    /* clock ticks up to which CPU time is accounted for */
     const struct machine_cpu *description;
     struct os_timeout slice_end;
 };

@@ -7,31 +7,30 @@
 #include "kernel/mm/boot.h"
 #include "lib/compiler.h"
 
-struct irq_slot {
-    os_irq_handler_t *handler;
-    void *arg;
-};
-
 static struct lock irq_lock = {"irq"};
-static struct irq_slot *slots;
 static unsigned slot_count;
+
+struct irq_slot *irq_slots;
+
+static void unhandled(void *irq)
+{
+    panic("interrupt %u has no handler", (unsigned)(uintptr_t)irq);
+}
+
+static void vacate(unsigned irq)
+{
+    irq_slots[irq] = (struct irq_slot){unhandled, (void *)(uintptr_t)irq};
+}
 
 INIT_CODE void irq_init(const struct machine *machine)
 {
     if (machine->irq_controller.kind == IRQ_CONTROLLER_UNKNOWN)
         panic("the devicetree has no interrupt controller that we have a driver for");
     slot_count = machine->irq_controller.sources + 1;
-    slots = boot_alloc(slot_count * sizeof *slots, _Alignof(struct irq_slot));
+    irq_slots = boot_alloc(slot_count * sizeof *irq_slots, _Alignof(struct irq_slot));
+    for (unsigned irq = 0; irq < slot_count; irq++)
+        vacate(irq);
     irq_controller_init(&machine->irq_controller);
-}
-
-void irq_dispatch(unsigned irq)
-{
-    const struct irq_slot *slot = &slots[irq];
-
-    if (unlikely(!slot->handler))
-        panic("interrupt %u has no handler", irq);
-    slot->handler(slot->arg);
 }
 
 static void set_enabled(unsigned irq, bool enabled)
@@ -48,10 +47,10 @@ int os_irq_attach(unsigned irq, os_irq_handler_t *handler, void *arg)
         return OS_EINVAL;
 
     const irq_state_t state = lock_acquire(&irq_lock);
-    const bool vacant = !slots[irq].handler;
+    const bool vacant = irq_slots[irq].handler == unhandled;
 
     if (vacant)
-        slots[irq] = (struct irq_slot){handler, arg};
+        irq_slots[irq] = (struct irq_slot){handler, arg};
     lock_release(&irq_lock, state);
     return vacant ? OS_OK : OS_EBUSY;
 }
@@ -64,12 +63,12 @@ static int change_attached(unsigned irq, enum change change)
         return OS_EINVAL;
 
     const irq_state_t state = lock_acquire(&irq_lock);
-    const bool attached = slots[irq].handler;
+    const bool attached = irq_slots[irq].handler != unhandled;
 
     if (attached)
         set_enabled(irq, change == ENABLE);
     if (change == DETACH)
-        slots[irq].handler = NULL;
+        vacate(irq);
     lock_release(&irq_lock, state);
     return attached ? OS_OK : OS_ENOENT;
 }

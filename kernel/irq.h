@@ -9,8 +9,17 @@
 /* Before mm_init(): the table comes from the boot allocator. */
 void irq_init(const struct machine *machine);
 
+/* By number. One with no handler has a stand-in that panics, so dispatching needs no test. */
+extern struct irq_slot {
+    os_irq_handler_t *handler;
+    void *arg;
+} * irq_slots;
+
 /* Runs the handler of an interrupt that has come. */
-void irq_dispatch(unsigned irq);
+static inline void irq_dispatch(unsigned irq)
+{
+    irq_slots[irq].handler(irq_slots[irq].arg);
+}
 
 /* The board links one driver that has these. It starts with every interrupt masked. */
 void irq_controller_init(const struct machine_irq_controller *controller);

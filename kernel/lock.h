@@ -18,6 +18,12 @@ static ALWAYS_INLINE irq_state_t lock_acquire(struct lock *lock)
     return arch_irq_save();
 }
 
+/* For a caller that knows that interrupts are masked. It releases with IRQ_STATE_MASKED. */
+static ALWAYS_INLINE void lock_acquire_masked(struct lock *lock)
+{
+    (void)lock;
+}
+
 static ALWAYS_INLINE void lock_release(struct lock *lock, irq_state_t irq)
 {
     (void)lock;

@@ -7,7 +7,12 @@
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
+/* For the quick paths, unless the build asks for small code. */
+#ifdef __OPTIMIZE_SIZE__
+#define ALWAYS_INLINE inline
+#else
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#endif
 #define NOINLINE __attribute__((noinline))
 
 /* For what only boot needs. Its pages are freed before main(); os.ld refuses later callers. */

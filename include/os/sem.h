@@ -8,6 +8,7 @@ OS_BEGIN_DECLS
 
 typedef struct {
     unsigned count, limit;
+    unsigned quick_limit; /* `limit`, or 0 from when a task waits until a give finds none */
     struct os_task_queue waiters;
 } os_sem_t;
 
@@ -16,7 +17,7 @@ typedef struct {
 /* For a static semaphore, in place of os_sem_init(). */
 #define OS_SEM_INITIALIZER(count, limit) \
     {                                    \
-        (count), (limit),                \
+        (count), (limit), (limit),       \
         {                                \
             NULL                         \
         }                                \

@@ -145,7 +145,8 @@ struct os_task {
     void *stack_top; /* also the thread pointer: thread-local storage lies just above */
     int result;      /* of its wait; once it has ended, its exit status */
     struct os_timeout timeout;
-    uint64_t cpu_ticks;
+    uintptr_t cpu_ticks;
+    uint32_t cpu_wraps; /* of cpu_ticks, where it has 32 bits */
     int8_t priority, base_priority;
     uint8_t state, waits_for;
     uint8_t cooperative, sched_locks; /* either keeps other tasks from preempting it */
@@ -154,7 +155,7 @@ struct os_task {
     struct os_mutex *held;
     struct os_task_queue joiner;
     uint32_t slice_ticks;
-    uint32_t slice_began; /* the low half of cpu_ticks then */
+    uint32_t slice_began; /* the low 32 bits of cpu_ticks then */
     struct os_link all;
     unsigned id;
     const struct os_task *self; /* tells a live task from other bytes */

@@ -1,4 +1,5 @@
 /* The two tasks that every system has. Their stacks are in the image, so neither needs the heap. */
+#include "kernel/sched/cpu_time.h"
 #include "kernel/sched/task.h"
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
@@ -12,6 +13,27 @@ static _Alignas(16) char main_stack[CONFIG_MAIN_STACK] STACK_SECTION("main");
 
 static os_task_t idle_task, main_task;
 
+/* The one stretch that may be too long to count with a word of the clock. */
+static void rest(void)
+{
+    if (!CLOCK_WORD_WRAPS) {
+        arch_wait_for_interrupt();
+        return;
+    }
+
+    const uint64_t before = arch_clock();
+    const uintptr_t uncharged = (uintptr_t)before - arch_cpu()->charged_until;
+
+    arch_wait_for_interrupt();
+
+    const uint64_t after = arch_clock();
+    const uint64_t total = cpu_time_ticks(current_task()) + uncharged + (after - before);
+
+    current_task()->cpu_ticks = (uintptr_t)total;
+    current_task()->cpu_wraps = (uint32_t)(total >> 32);
+    arch_cpu()->charged_until = (uintptr_t)after;
+}
+
 static int idle(void *arg)
 {
     (void)arg;
@@ -22,8 +44,10 @@ static int idle(void *arg)
         timeout_before_idle();
         /* A pending interrupt ends the wait even while masked, so none can slip in before it. */
         sched_leave(IRQ_STATE_MASKED, OS_OK);
-        arch_wait_for_interrupt();
-        arch_irq_restore(irq);
+        rest();
+        lock_acquire_masked(&sched_lock);
+        timeout_after_idle();
+        sched_leave(irq, OS_OK);
     }
     return 0;
 }

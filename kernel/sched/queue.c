@@ -10,23 +10,33 @@
 
 typedef uintptr_t __attribute__((may_alias)) word;
 
+static ALWAYS_INLINE void copy_words(char *to, const char *from, const char *end, size_t at_once)
+{
+    do {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < at_once; i++)
+            ((word *)(void *)to)[i] = ((const word *)(const void *)from)[i];
+        to += at_once * sizeof(word);
+        from += at_once * sizeof(word);
+    } while (from != end);
+}
+
 /* Messages are short and nearly always aligned: a call to memcpy() would cost more than the copy.
  */
 static ALWAYS_INLINE void copy(char *to, const char *from, size_t size)
 {
     const char *end = from + size;
 
-    if (likely(((uintptr_t)to | (uintptr_t)from | size) % sizeof(word) == 0)) {
-        do {
-            *(word *)(void *)to = *(const word *)(const void *)from;
-            to += sizeof(word);
-            from += sizeof(word);
-        } while (from != end);
-    } else {
+    if (unlikely(((uintptr_t)to | (uintptr_t)from | size) % sizeof(word) != 0)) {
         do {
             *to++ = *from++;
         } while (from != end);
+        return;
     }
+    if (size % (4 * sizeof(word)) == 0)
+        copy_words(to, from, end, 4);
+    else
+        copy_words(to, from, end, 1);
 }
 
 /* Gives the slot at `*cursor`, and moves the cursor round the ring. */

@@ -4,6 +4,7 @@
  * A cursor that removal moves along keeps the walk safe; a mutex lets one task use it at a time.
  */
 #include "kernel/sched/clock.h"
+#include "kernel/sched/cpu_time.h"
 #include "kernel/sched/mutex.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
@@ -72,7 +73,7 @@ static size_t measure_stack(const os_task_t *task, irq_state_t irq)
 
 static void describe(const os_task_t *task, os_task_info_t *info, irq_state_t irq)
 {
-    sched_charge();
+    cpu_time_charge(current_task());
     info->id = task->id;
     memcpy(info->name, task->name, sizeof info->name);
     info->state = public_state(task);
@@ -80,7 +81,7 @@ static void describe(const os_task_t *task, os_task_info_t *info, irq_state_t ir
     info->priority = (int)task->priority;
     info->base_priority = (int)task->base_priority;
     info->cooperative = task->cooperative;
-    info->cpu_time = clock_to_ns(task->cpu_ticks);
+    info->cpu_time = clock_to_ns(cpu_time_ticks(task));
     info->stack_size = (size_t)((char *)task->stack_top - (char *)task->stack_bottom);
     info->stack_used = measure_stack(task, irq);
 }

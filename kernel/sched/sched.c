@@ -1,23 +1,11 @@
 /* Decides when to switch, and switches. */
 #include "kernel/sched/sched.h"
 
+#include "kernel/sched/cpu_time.h"
 #include "kernel/sched/slice.h"
 #include "kernel/sched/stack.h"
 
 struct lock sched_lock = {"sched"};
-
-static ALWAYS_INLINE void charge(os_task_t *task)
-{
-    const uint64_t now = arch_clock();
-
-    task->cpu_ticks += now - arch_cpu()->charged_until;
-    arch_cpu()->charged_until = now;
-}
-
-void sched_charge(void)
-{
-    charge(current_task());
-}
 
 /* Out of line, so that the usual switch makes no call that returns, and needs no stack frame. */
 static NOINLINE int switch_with_slice(os_task_t *from, os_task_t *to, irq_state_t irq)
@@ -30,9 +18,9 @@ static ALWAYS_INLINE int switch_to(os_task_t *from, os_task_t *to, irq_state_t i
 {
     if (unlikely(!stack_is_intact(from, arch_sp())))
         return stack_overflowed(from);
-    charge(from);
     from->result = OS_OK;
     arch_cpu()->current = to;
+    cpu_time_charge(from);
     if (unlikely(to->slice_ticks))
         return switch_with_slice(from, to, irq);
     return arch_switch(from, to, irq);
@@ -43,27 +31,41 @@ int sched_switch(irq_state_t irq)
     return switch_to(current_task(), arch_cpu()->ready.first, irq);
 }
 
-static ALWAYS_INLINE bool should_preempt(void)
+static ALWAYS_INLINE bool is_preemptible(const os_task_t *task)
+{
+    return task->cooperative == 0 && task->sched_locks == 0;
+}
+
+/* Even a cooperative task stops when a handler suspends it, but not before it unlocks. */
+static NOINLINE int preempt_if_allowed(irq_state_t irq)
 {
     const os_task_t *task = current_task();
 
-    if (task == arch_cpu()->ready.first)
-        return false;
-    /* Even a cooperative task stops when a handler suspends it, but not before it unlocks. */
-    return !task->sched_locks && (!task->cooperative || task->state != TASK_ACTIVE);
+    if (task->sched_locks || task->state == TASK_ACTIVE)
+        return sched_leave(irq, OS_OK);
+    return sched_switch(irq);
 }
 
-int sched_preempt(irq_state_t irq)
+static ALWAYS_INLINE int preempt(irq_state_t irq)
 {
-    if (arch_irq_were_on(irq) && should_preempt())
-        return sched_switch(irq);
-    return sched_leave(irq, OS_OK);
+    os_task_t *task = current_task(), *first = arch_cpu()->ready.first;
+
+    if (task == first)
+        return sched_leave(irq, OS_OK);
+    if (unlikely(!is_preemptible(task)))
+        return preempt_if_allowed(irq);
+    return switch_to(task, first, irq);
+}
+
+int sched_preempt_now(irq_state_t irq)
+{
+    return preempt(irq);
 }
 
 void sched_after_interrupt(void)
 {
-    if (should_preempt())
-        sched_switch(IRQ_STATE_MASKED);
+    lock_acquire_masked(&sched_lock);
+    preempt(IRQ_STATE_MASKED);
 }
 
 os_task_t *sched_choose(void)
@@ -71,7 +73,7 @@ os_task_t *sched_choose(void)
     os_task_t *task = arch_cpu()->ready.first;
 
     arch_cpu()->current = task;
-    arch_cpu()->charged_until = arch_clock();
+    arch_cpu()->charged_until = arch_clock_word();
     if (task->slice_ticks)
         slice_resume(task);
     return task;
@@ -84,9 +86,11 @@ void ready_requeue(os_task_t *task)
 }
 
 /* A cooperative task may be running although others are ahead of it. */
-static NOINLINE int yield_from_behind(os_task_t *task, irq_state_t irq)
+static NOINLINE int yield_with_care(irq_state_t irq)
 {
-    ready_requeue(task);
+    if (!sched_can_block(irq))
+        return sched_leave(irq, OS_ECONTEXT);
+    ready_requeue(current_task());
     return sched_switch(irq);
 }
 
@@ -95,10 +99,13 @@ int os_task_yield(void)
     const irq_state_t irq = sched_enter();
     os_task_t *task = current_task();
 
-    if (unlikely(!sched_can_block(irq)))
-        return sched_leave(irq, OS_ECONTEXT);
-    if (unlikely(task != arch_cpu()->ready.first))
-        return yield_from_behind(task, irq);
-    task_ring_turn_to(&arch_cpu()->ready.first, task->next);
-    return switch_to(task, arch_cpu()->ready.first, irq);
+    if (unlikely(!arch_irq_were_on(irq) || !is_preemptible(task)))
+        return yield_with_care(irq);
+
+    /* A task that could be preempted, and has not been, is the first. */
+    os_task_t *next = task->next;
+
+    next->lower = task->lower;
+    arch_cpu()->ready.first = next;
+    return switch_to(task, next, irq);
 }

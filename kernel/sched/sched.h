@@ -71,10 +71,12 @@ int sched_switch(irq_state_t irq);
  * Switches if a more urgent task is ready and the caller may be preempted; gives OS_OK. With
  * interrupts masked the switch is left to whatever unmasks them.
  */
-int sched_preempt(irq_state_t irq);
+int sched_preempt_now(irq_state_t irq);
 
-/* Adds the time since the last call to the running task's CPU time. */
-void sched_charge(void);
+static ALWAYS_INLINE int sched_preempt(irq_state_t irq)
+{
+    return arch_irq_were_on(irq) ? sched_preempt_now(irq) : sched_leave(irq, OS_OK);
+}
 
 /* Makes the most urgent task the current one without saving anything, for arch_leave(). */
 os_task_t *sched_choose(void);

@@ -17,7 +17,7 @@ int os_sem_destroy(os_sem_t *sem)
 
     if (!sem || sem->limit == 0)
         return sched_leave(irq, OS_EINVAL);
-    sem->count = sem->limit = 0;
+    sem->count = sem->limit = sem->quick_limit = 0;
     wait_abort_all(&sem->waiters, OS_EDESTROYED, irq);
     return sched_preempt(irq);
 }
@@ -35,7 +35,17 @@ int os_sem_take(os_sem_t *sem, os_time_t timeout)
     }
     if (unlikely(sem->limit == 0))
         return sched_leave(irq, OS_EINVAL);
+    sem->quick_limit = 0;
     return wait_on(&sem->waiters, timeout, WAIT_SEM, irq);
+}
+
+static NOINLINE int give_slowly(os_sem_t *sem, irq_state_t irq)
+{
+    if (sem->count >= sem->limit)
+        return sched_leave(irq, sem->limit ? OS_EOVERFLOW : OS_EINVAL);
+    sem->quick_limit = sem->limit;
+    sem->count++;
+    return sched_leave(irq, OS_OK);
 }
 
 int os_sem_give(os_sem_t *sem)
@@ -45,10 +55,11 @@ int os_sem_give(os_sem_t *sem)
 
     const irq_state_t irq = sched_enter();
 
-    if (unlikely(sem->count >= sem->limit))
-        return sched_leave(irq, sem->limit ? OS_EOVERFLOW : OS_EINVAL);
-    if (sem->waiters.first)
-        return wait_end_and_preempt(sem->waiters.first, irq);
+    if (unlikely(sem->count >= sem->quick_limit)) {
+        os_task_t *waiter = sem->waiters.first;
+
+        return waiter ? wait_end_and_preempt(waiter, irq) : give_slowly(sem, irq);
+    }
     sem->count++;
     return sched_leave(irq, OS_OK);
 }

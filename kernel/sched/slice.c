@@ -6,6 +6,7 @@
 #include "kernel/sched/slice.h"
 
 #include "kernel/sched/clock.h"
+#include "kernel/sched/cpu_time.h"
 #include "kernel/sched/sched.h"
 #include "kernel/sched/timeout.h"
 
@@ -36,7 +37,7 @@ static void slice_expired(struct os_timeout *timeout)
     (void)timeout;
     if (!task->slice_ticks || !task_is_ready(task))
         return;
-    sched_charge();
+    cpu_time_charge(current_task());
     if (ticks_left(task) == 0) {
         task->slice_began = (uint32_t)task->cpu_ticks;
         ready_requeue(task);
@@ -50,5 +51,5 @@ void slice_resume(os_task_t *task)
 
     timeout_cancel(&cpu->slice_end);
     cpu->slice_end.expire = slice_expired;
-    timeout_add(&cpu->slice_end, clock_to_ns(cpu->charged_until + ticks_left(task)));
+    timeout_add(&cpu->slice_end, clock_to_ns(arch_clock() + ticks_left(task)));
 }

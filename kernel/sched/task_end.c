@@ -2,6 +2,7 @@
 #include <os/system.h>
 
 #include "kernel/fault.h"
+#include "kernel/sched/cpu_time.h"
 #include "kernel/sched/mutex.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
@@ -61,7 +62,7 @@ void os_task_exit(int status)
         sched_leave(irq, OS_OK);
         os_system_exit(0);
     }
-    sched_charge();
+    cpu_time_charge(current_task());
     end(task, status);
     arch_leave(after_exit);
 }

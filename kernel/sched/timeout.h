@@ -14,12 +14,16 @@ static inline bool timeout_is_pending(const struct os_timeout *timeout)
 /* Its `expire` will run in the timer's interrupt, with the lock held. It must not be pending. */
 void timeout_add(struct os_timeout *timeout, os_time_t deadline);
 
+/* The same, for a deadline at least `duration` from now. */
+void timeout_add_after(struct os_timeout *timeout, os_time_t duration);
+
 /* Does nothing if it is not pending. */
 void timeout_cancel(struct os_timeout *timeout);
 
 /* Sets the hardware for exactly the next deadline, so that an idle CPU does not wake for nothing.
  */
 void timeout_before_idle(void);
+void timeout_after_idle(void);
 
 /* The timer's interrupt handler. Takes the lock. */
 void timeout_interrupt(void);

@@ -20,32 +20,55 @@ void wait_begin(struct os_task_queue *queue, os_time_t timeout, enum wait_kind k
     os_task_t *task = enqueue(queue, kind);
 
     if (timeout != OS_FOREVER)
-        timeout_add(&task->timeout, clock_deadline(timeout));
+        timeout_add_after(&task->timeout, timeout);
 }
 
-int wait_on(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind, irq_state_t irq)
+/* Apart, like its fellow below, so that the usual case calls nothing that returns. */
+static NOINLINE int wait_with_limit(struct os_task_queue *queue, os_time_t timeout,
+                                    enum wait_kind kind, irq_state_t irq)
 {
     const int refusal = wait_refusal(timeout, irq);
 
     if (refusal)
         return sched_leave(irq, refusal);
-    wait_begin(queue, timeout, kind);
+    timeout_add_after(&enqueue(queue, kind)->timeout, timeout);
     return sched_switch(irq);
 }
 
-void wait_end(os_task_t *task)
+int wait_on(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind, irq_state_t irq)
+{
+    if (timeout != OS_FOREVER || unlikely(!sched_can_block(irq)))
+        return wait_with_limit(queue, timeout, kind, irq);
+    enqueue(queue, kind);
+    return sched_switch(irq);
+}
+
+static ALWAYS_INLINE void dequeue(os_task_t *task)
 {
     task_queue_remove(task->queue, task);
     task->waits_for = WAIT_NONE;
     if (likely(task->state == TASK_ACTIVE))
         ready_add(task);
+}
+
+void wait_end(os_task_t *task)
+{
+    dequeue(task);
     if (timeout_is_pending(&task->timeout))
         timeout_cancel(&task->timeout);
 }
 
+static NOINLINE int cancel_and_preempt(os_task_t *task, irq_state_t irq)
+{
+    timeout_cancel(&task->timeout);
+    return sched_preempt(irq);
+}
+
 int wait_end_and_preempt(os_task_t *task, irq_state_t irq)
 {
-    wait_end(task);
+    dequeue(task);
+    if (timeout_is_pending(&task->timeout))
+        return cancel_and_preempt(task, irq);
     return sched_preempt(irq);
 }
 

@@ -14,6 +14,11 @@ enum {
     ARCH_DWARF_SP = 2,
 };
 
+struct arch_cpu {
+    void (*const *interrupt_handlers)(void);
+    volatile uint32_t *msip, *mtimecmp; /* in machine mode: this hart's registers in the CLINT */
+};
+
 /* gp points at this CPU's state, which puts each member one instruction away. */
 __extension__ register struct cpu *global_pointer __asm__("gp");
 __extension__ register uintptr_t stack_pointer __asm__("sp");
@@ -26,6 +31,12 @@ static ALWAYS_INLINE struct cpu *arch_cpu(void)
 static ALWAYS_INLINE uintptr_t arch_sp(void)
 {
     return stack_pointer;
+}
+
+/* As much of arch_clock() as fits in a register. */
+static ALWAYS_INLINE uintptr_t arch_clock_word(void)
+{
+    return csr_read(time);
 }
 
 static ALWAYS_INLINE uint64_t arch_clock(void)

@@ -5,9 +5,11 @@
 #include "layout.h"
 
 #if WORD == 8
+#define WORD_SHIFT 3
 #define LOAD ld
 #define STORE sd
 #else
+#define WORD_SHIFT 2
 #define LOAD lw
 #define STORE sw
 #endif

@@ -5,6 +5,7 @@
 _Static_assert(offsetof(struct cpu, irq_stack_top) == CPU_IRQ_STACK, "see layout.h");
 _Static_assert(offsetof(struct cpu, fault_stack_top) == CPU_FAULT_STACK, "see layout.h");
 _Static_assert(offsetof(struct cpu, scratch) == CPU_SCRATCH, "see layout.h");
+_Static_assert(offsetof(struct cpu, arch.interrupt_handlers) == CPU_HANDLERS, "see layout.h");
 _Static_assert(offsetof(os_task_t, saved_sp) == TASK_SAVED_SP, "see layout.h");
 _Static_assert(offsetof(os_task_t, stack_top) == TASK_STACK_TOP, "see layout.h");
 _Static_assert(offsetof(os_task_t, result) == TASK_RESULT, "see layout.h");

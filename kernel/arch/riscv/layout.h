@@ -6,6 +6,11 @@
 
 #define WORD __SIZEOF_POINTER__
 
+/* A board whose core faults on lr and sc, such as the FE310, sets this to 0. */
+#ifndef RISCV_HAS_LR_SC
+#define RISCV_HAS_LR_SC 1
+#endif
+
 #define STATUS_FS 0x6000 /* the state of the FPU; zero is off */
 #define TVEC_DIRECT 0
 #define TVEC_VECTORED 1
@@ -13,6 +18,7 @@
 #define CPU_IRQ_STACK (0 * WORD)
 #define CPU_FAULT_STACK (1 * WORD)
 #define CPU_SCRATCH (2 * WORD)
+#define CPU_HANDLERS (3 * WORD)
 
 #define TASK_SAVED_SP (4 * WORD)
 #define TASK_STACK_TOP (6 * WORD)

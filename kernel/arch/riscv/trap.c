@@ -9,23 +9,23 @@
 #include "kernel/sections.h"
 #include "lib/string.h"
 
-#define INTERRUPT(cause) ((UINTPTR_MAX ^ (UINTPTR_MAX >> 1)) | (cause))
-
 enum { CAUSE_ILLEGAL_INSTRUCTION = 2, CAUSE_BREAKPOINT = 3 };
 
-void trap_interrupt(uintptr_t cause)
+static void unexpected(void)
 {
-    if (cause == INTERRUPT(CAUSE_SOFTWARE)) {
-        software_interrupt_clear();
-        irq_dispatch(OS_IRQ_SOFTWARE);
-    } else if (cause == INTERRUPT(CAUSE_TIMER)) {
-        timeout_interrupt();
-    } else if (cause == INTERRUPT(CAUSE_EXTERNAL)) {
-        irq_controller_serve();
-    } else {
-        fault_fatal(OS_FAULT_TRAP, "unexpected interrupt", (void *)cause);
-    }
+    fault_fatal(OS_FAULT_TRAP, "unexpected interrupt", (void *)csr_read(CSR_CAUSE));
 }
+
+#define HANDLER(cause)                                  \
+    ((cause) == CAUSE_SOFTWARE   ? software_interrupt   \
+     : (cause) == CAUSE_TIMER    ? timeout_interrupt    \
+     : (cause) == CAUSE_EXTERNAL ? irq_controller_serve \
+                                 : unexpected)
+#define FOUR_HANDLERS(cause) \
+    HANDLER(cause), HANDLER((cause) + 1), HANDLER((cause) + 2), HANDLER((cause) + 3)
+
+void (*const interrupt_handlers[16])(void) = {FOUR_HANDLERS(0), FOUR_HANDLERS(4), FOUR_HANDLERS(8),
+                                              FOUR_HANDLERS(12)};
 
 void arch_software_interrupt_set_enabled(bool enabled)
 {

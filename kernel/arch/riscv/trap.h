@@ -4,12 +4,13 @@
 
 #include <stdint.h>
 
-void trap_interrupt(uintptr_t cause);
+/* By cause. No interrupt beyond these standard ones is ever enabled. */
+extern void (*const interrupt_handlers[16])(void);
 
 /* registers[0] is the pc, and the rest are x1 to x31. */
 void trap_exception(const uintptr_t registers[32]);
 
-void software_interrupt_clear(void);
+void software_interrupt(void);
 void fpu_start(void);
 
 #endif

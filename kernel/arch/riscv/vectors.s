@@ -86,8 +86,12 @@ interrupt_entry:
     mv      s0, sp
     .cfi_def_cfa_register s0
     LOAD    sp, CPU_IRQ_STACK(gp)
-    csrr    a0, CSR_CAUSE
-    call    trap_interrupt
+    csrr    t0, CSR_CAUSE
+    slli    t0, t0, WORD_SHIFT      /* which also drops the bit that says "interrupt" */
+    LOAD    t1, CPU_HANDLERS(gp)
+    add     t0, t0, t1
+    LOAD    t0, (t0)
+    jalr    t0
     mv      sp, s0
     .cfi_def_cfa_register sp
     call    sched_after_interrupt
@@ -106,7 +110,7 @@ interrupt_entry:
     csrw    CSR_EPC, t0
     restore FRAME_S0, 0, s0
     restore FRAME_SCRATCH, WORD, SCRATCH_REGISTERS
-#if CANCEL_RESERVATION
+#if RISCV_HAS_LR_SC
     sc.w    zero, zero, (sp)        /* an interrupted lr must fail, and a trap need not see to it */
 #endif
     addi    sp, sp, FRAME

@@ -7,7 +7,7 @@
 #include "suite.h"
 
 static volatile unsigned interrupts, calls;
-static volatile uint64_t set_for;
+static volatile uint64_t set_for, fired_for;
 static uint64_t ticks_to_wake; /* at the hardware's true rate */
 
 /* The linker's names for both ends of what app.mk wraps. */
@@ -21,6 +21,7 @@ void count_interrupt(void)
 {
     CHECK(arch_clock() >= set_for);
     interrupts++;
+    fired_for = set_for;
     real_interrupt();
 }
 
@@ -149,7 +150,7 @@ static void no_sleep_ends_early_at_32768_hz(void)
         const os_time_t deadline = (os_time_now() / OS_SEC(1) + 1) * OS_SEC(1) + OS_MS(ms);
 
         CHECK_OK(os_sleep_until(deadline));
-        CHECK_EQUAL(set_for, (deadline / OS_MS(1) * 32768 + 999) / 1000);
+        CHECK_EQUAL(fired_for, (deadline / OS_MS(1) * 32768 + 999) / 1000);
     }
     three_hours_are_exact();
 }
@@ -170,6 +171,34 @@ static void huge_time_outs_saturate(void)
     }
 }
 
+static os_time_t idle_time(void)
+{
+    os_task_info_t idle;
+
+    CHECK_OK(os_task_next(0, &idle));
+    return idle.cpu_time;
+}
+
+static void cpu_time_outlasts_a_word_of_the_clock(void)
+{
+    const os_time_t stretch = clock_to_ns(UINT64_C(5) << 31);
+    const os_time_t idle_before = idle_time();
+
+    os_sleep(stretch);
+    CHECK(idle_time() - idle_before > stretch - OS_MS(1));
+    CHECK(idle_time() - idle_before < stretch + OS_MS(1));
+
+    /* To the kernel this is a task that keeps the CPU, with no time-out to interrupt it. */
+    const os_time_t start = os_time_now(), own_before = info_of(os_task_self()).cpu_time;
+
+    while (sizeof(uintptr_t) == 4 && os_time_now() - start < stretch)
+        arch_wait_for_interrupt();
+
+    const os_time_t own = info_of(os_task_self()).cpu_time - own_before;
+
+    CHECK(own > os_time_now() - start - OS_MS(1));
+}
+
 void test_hardware(void)
 {
     ticks_to_wake = clock_to_ticks(OS_US(20)) + 3;
@@ -177,6 +206,7 @@ void test_hardware(void)
     RUN(clock_is_steady_across_32_bits);
     RUN(no_event_is_lost_or_added_across_32_bits);
     RUN(three_hours_are_exact);
+    RUN(cpu_time_outlasts_a_word_of_the_clock);
     RUN(huge_time_outs_saturate);
     RUN(no_sleep_ends_early_at_32768_hz);
 }

@@ -2,25 +2,26 @@
 #include "kernel/arch/arch.h"
 #include "kernel/cpu.h"
 #include "kernel/fault.h"
+#include "kernel/irq.h"
 #include "trap.h"
 
 enum { CLINT_MSIP = 0, CLINT_MTIMECMP = 0x4000 };
 
-static volatile uint32_t *msip, *mtimecmp; /* one and two words for each hart */
-
 void arch_timer_init(const struct machine *machine)
 {
+    struct cpu *cpu = arch_cpu();
+
     if (!machine->clint)
         panic("the devicetree has no CLINT, so there is no timer");
-    msip = arch_map_device(machine->clint + CLINT_MSIP);
-    mtimecmp = arch_map_device(machine->clint + CLINT_MTIMECMP);
-    software_interrupt_clear();
+    cpu->arch.msip = arch_map_device(machine->clint + CLINT_MSIP + 4 * cpu->id);
+    cpu->arch.mtimecmp = arch_map_device(machine->clint + CLINT_MTIMECMP + 8 * cpu->id);
+    *cpu->arch.msip = 0;
     csr_set(mie, 1 << CAUSE_EXTERNAL);
 }
 
 void arch_timer_set(uint64_t ticks)
 {
-    volatile uint32_t *compare = &mtimecmp[2 * arch_cpu()->id];
+    volatile uint32_t *compare = arch_cpu()->arch.mtimecmp;
 
     /* In this order, no value on the way is smaller than both the old and the new one. */
     compare[0] = UINT32_MAX;
@@ -36,10 +37,11 @@ void arch_timer_stop(void)
 
 void arch_software_interrupt(void)
 {
-    msip[arch_cpu()->id] = 1;
+    *arch_cpu()->arch.msip = 1;
 }
 
-void software_interrupt_clear(void)
+void software_interrupt(void)
 {
-    msip[arch_cpu()->id] = 0;
+    *arch_cpu()->arch.msip = 0;
+    irq_dispatch(OS_IRQ_SOFTWARE);
 }

@@ -3,7 +3,6 @@
 #define RISCV_MODE_H
 
 #define RISCV_PAGING 0
-#define CANCEL_RESERVATION 0 /* sc faults on small cores such as the FE310 */
 
 #define CSR_STATUS mstatus
 #define CSR_IE mie

@@ -3,7 +3,6 @@
 #define RISCV_MODE_H
 
 #define RISCV_PAGING 1
-#define CANCEL_RESERVATION 1
 
 #define CSR_STATUS sstatus
 #define CSR_IE sie

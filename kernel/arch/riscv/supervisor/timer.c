@@ -2,6 +2,7 @@
  * interrupt. */
 #include "kernel/arch/arch.h"
 #include "kernel/cpu.h"
+#include "kernel/irq.h"
 #include "sbi.h"
 #include "trap.h"
 
@@ -15,7 +16,7 @@ void arch_timer_init(const struct machine *machine)
     has_sstc = arch_cpu()->description->has_sstc;
     timer_extension = sbi_has(SBI_TIME) ? SBI_TIME : SBI_LEGACY_TIMER;
     (void)machine;
-    software_interrupt_clear();
+    csr_clear(sip, 1 << CAUSE_SOFTWARE);
     csr_set(sie, 1 << CAUSE_EXTERNAL);
 }
 
@@ -38,7 +39,8 @@ void arch_software_interrupt(void)
     csr_set(sip, 1 << CAUSE_SOFTWARE);
 }
 
-void software_interrupt_clear(void)
+void software_interrupt(void)
 {
     csr_clear(sip, 1 << CAUSE_SOFTWARE);
+    irq_dispatch(OS_IRQ_SOFTWARE);
 }
