@@ -16,6 +16,7 @@ O ?= build
 CPUS ?= 1
 DEBUG ?= 0
 MALLOC ?= slab
+DISK_READONLY ?= 0
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DEFAULT_GOAL := all

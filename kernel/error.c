@@ -20,6 +20,9 @@ const char *os_strerror(int code)
         [-OS_ENOTSUP] = "not supported",
         [-OS_EKILLED] = "killed",
         [-OS_EOWNERDEAD] = "the last owner ended",
+        [-OS_EIO] = "input/output error",
+        [-OS_ERANGE] = "out of range",
+        [-OS_EREADONLY] = "read-only",
     };
 
     return code <= 0 && code > -(int)ARRAY_SIZE(texts) ? texts[-code] : "unknown error";

@@ -3,12 +3,14 @@
 import argparse
 import sys
 
-from launcher import machine, session
+from launcher import disk, machine, session
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     machine.add_arguments(parser)
+    parser.add_argument("--disk", default="", help="a file to attach as a virtio disk")
+    parser.add_argument("--disk-readonly", action="store_true", help="keep that file as it is")
     return parser.parse_args()
 
 
@@ -16,6 +18,7 @@ def main() -> int:
     arguments = parse_arguments()
     try:
         command = machine.checked_command(arguments)
+        command[1:1] = disk.flags(arguments.disk, arguments.disk_readonly)
         return session.run(command, arguments.banner.encode())
     except (machine.Refusal, OSError) as error:
         print(f"cairn: {error}", file=sys.stderr)

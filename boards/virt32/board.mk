@@ -6,6 +6,7 @@ PRIVILEGE := machine
 include $(TOP)tools/make/riscv.mk
 
 BOARD_SOURCES := boards/virt32/early.c kernel/drivers/ns16550.c kernel/drivers/plic.c
+BOARD_SOURCES += kernel/drivers/virtio.c kernel/drivers/virtio_blk.c
 
 IMAGE := os.elf
 IMAGE_OFFSET := 0

@@ -21,6 +21,9 @@ enum {
     OS_ENOTSUP = -11,    /* not on this board or in this build */
     OS_EKILLED = -12,    /* the task was killed */
     OS_EOWNERDEAD = -13, /* the mutex is now yours, but its last owner ended while holding it */
+    OS_EIO = -14,        /* the device reported a failure */
+    OS_ERANGE = -15,     /* beyond the end of the device */
+    OS_EREADONLY = -16,  /* it cannot be written */
 };
 
 /* Describes a code in a few words; never NULL. Any context; constant time. */

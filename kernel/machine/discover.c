@@ -36,10 +36,21 @@ static void add_test_device(struct discovery *discovery, const struct dt_node *n
         discovery->machine->test_device = registers.base;
 }
 
+static void add_virtio(struct discovery *discovery, const struct dt_node *node)
+{
+    struct machine *machine = discovery->machine;
+    struct range registers;
+
+    if (machine->virtio_count < MACHINE_MAX_VIRTIO && node_registers(node, 0, &registers))
+        machine->virtio[machine->virtio_count++] =
+            (struct machine_virtio){registers.base, node_irq(discovery, node)};
+}
+
 static const struct device_kind device_kinds[] = {
     {"sifive,clint0", add_clint},
     {"riscv,clint0", add_clint},
     {"sifive,test0", add_test_device},
+    {"virtio,mmio", add_virtio},
     {0},
 };
 

@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 enum { MACHINE_MAX_RAM = 8, MACHINE_MAX_RESERVED = 32, MACHINE_MAX_CPUS = 16 };
+enum { MACHINE_MAX_VIRTIO = 32 }; /* as many as QEMU's virt has on AArch64 */
 
 struct range {
     uint64_t base, size;
@@ -27,6 +28,12 @@ struct machine_irq_controller {
     enum { IRQ_CONTROLLER_UNKNOWN, IRQ_CONTROLLER_PLIC } kind;
     struct range registers;
     unsigned sources; /* numbered from 1 */
+};
+
+/* A place for a virtio device. Only its registers tell whether there is one, and of what type. */
+struct machine_virtio {
+    uint64_t base;
+    unsigned irq; /* 0 if it has none */
 };
 
 struct machine_cpu {
@@ -48,6 +55,8 @@ struct machine {
     unsigned cpu_count;
     struct machine_uart console;
     struct machine_irq_controller irq_controller;
+    struct machine_virtio virtio[MACHINE_MAX_VIRTIO]; /* any further ones are left out */
+    unsigned virtio_count;
     uint32_t timer_hz;    /* 0 if the devicetree does not say */
     uint64_t clint;       /* 0 if there is none */
     uint64_t test_device; /* QEMU's "sifive,test0", which ends it with a status; 0 if none */

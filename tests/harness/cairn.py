@@ -15,7 +15,7 @@ PROMPT = "cairn> "
 SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
-SAME_KERNEL = {"APP", "BOARD", "QEMU_FLAGS", "RAM"}
+SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "QEMU_FLAGS", "RAM"}
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"

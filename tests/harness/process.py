@@ -17,7 +17,8 @@ BUILD_TIMEOUT = 300
 
 # Make exports the variables of its command line. Those that choose tools are let through.
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
-                 "DEBUG", "EXTRA_CFLAGS", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
+                 "DEBUG", "DISK", "DISK_READONLY",
+                 "EXTRA_CFLAGS", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
                  "GDB_FLAGS", "LESSON", "STOP", "XLEN"}
 
 

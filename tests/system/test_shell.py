@@ -7,7 +7,7 @@ import pytest
 from harness import PROMPT
 
 COMMANDS = ("help mem alloc malloc free blocks pages slabs domains leaks check ps top demo "
-            "uptime poweroff").split()
+            "disk diskread diskwrite uptime poweroff").split()
 SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
 
 

@@ -6,6 +6,8 @@ $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choos
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
 $(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
 $(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
+$(if $(call one_of,$(DISK_READONLY),0 1),, \
+    $(error DISK_READONLY=$(DISK_READONLY) is not valid: choose 0 or 1))
 $(if $(findstring command,$(origin XLEN)),$(error XLEN is for a LESSON: for the kernel, choose a BOARD from $(BOARDS)))
 
 # Dependency files name their targets, so one folder must always be spelt one way.

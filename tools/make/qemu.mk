@@ -1,7 +1,11 @@
 # Boots the image in QEMU, through the launcher.
 
+DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
+    DISK=$(DISK) cannot be attached: BOARD=$(BOARD) has no disk driver)) \
+    --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
+
 LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
-    --ram=$(call quote,$(RAM)) --package $(QEMU_PACKAGE) -- \
+    --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
 
 # With exec, make is the launcher's parent, and the launcher notices when make is killed.

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { COMMAND_ARGS_MAX = 8 };
+enum { COMMAND_ARGS_MAX = 63 }; /* as many as fit on a line */
 
 struct command {
     const char *name;  /* in lower case */
@@ -23,6 +23,7 @@ extern const struct command audit_commands[];
 extern const struct command task_commands[];
 extern const struct command top_commands[];
 extern const struct command demo_commands[];
+extern const struct command disk_commands[];
 extern const struct command system_commands[];
 
 /* Runs a line, which it cuts up, or says what is wrong with it. */
