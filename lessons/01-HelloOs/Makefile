@@ -51,7 +51,8 @@ qemu: all $(RUN_NEEDS)
 # QEMU waits (-S) for GDB on a socket. The keyboard is GDB's, and `set -m` keeps Ctrl-C from the
 # others; `keys TEXT` in GDB types a line to the guest. The first line only checks STOP.
 debug: all $(RUN_NEEDS)
-	@$(GDB) -nx -batch -ex 'tbreak $(STOP)' $(OUT)/os.elf >/dev/null
+	@$(GDB) -nx -batch -ex 'set breakpoint pending off' -ex 'tbreak $(STOP)' \
+	    $(OUT)/os.elf >/dev/null
 	@dir=$$(mktemp -d) && mkfifo $$dir/keys || exit; set -m; \
 	$(MACHINE) -serial stdio -S -gdb unix:$$dir/gdb,server=on,wait=off <>$$dir/keys & \
 	disown; trap "kill -KILL $$! 2>/dev/null; rm -r $$dir" EXIT; \

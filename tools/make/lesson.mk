@@ -20,9 +20,9 @@ CODE := $(filter %.c %.h %.s,$(FILES))
 
 # The compiler must see one folder, or an old source would include the old header beside it. So it
 # gets copies, whose #line and prefix map lead messages and GDB back to the originals.
+HASH := \#
 copy = { $(if $(filter $1,$(CODE)),echo '$(HASH)line 1 "$1"';) cat $1; } >$(SRC)/.$$$$ && \
     mv $(SRC)/.$$$$ $(SRC)/$(notdir $1)
-HASH := \#
 ORIGINALS := $(foreach file,$(CODE),-fdebug-prefix-map=$(SRC)/$(notdir $(file))=$(file))
 
 .PHONY: tree launch-command

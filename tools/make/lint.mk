@@ -61,9 +61,9 @@ lint-host:
 	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))
 
 # A lesson's own C files, as they stand in its whole tree. Their copies are checked, so that they
-# find that lesson's headers.
+# find that lesson's headers; with CODE empty these are exact, and keep their line numbers.
 $(LESSONS:%=lint-lesson-%): lint-lesson-%:
-	@$(MAKE) -f $(TOP)Makefile tree LESSON=$* XLEN=32 O=$(O)/lint
+	@$(MAKE) -f $(TOP)Makefile tree LESSON=$* XLEN=32 CODE= O=$(O)/lint
 	$(call tidy,$*,$(patsubst $(TOP)lessons/$*/%,$(O)/lint/lessons/$*/rv32/tree/%,$(filter $(TIDY), \
 	    $(call sources,lessons/$*/*.c))),$(LESSON_TIDY_FLAGS),%)
 
