@@ -289,6 +289,24 @@ static void discover_qemu(const char *arguments, uint64_t boot_cpu)
     assert_null(machine_discover(&machine, blob, sizeof(blob), boot_cpu));
 }
 
+static void virtio_slots_up_to_the_limit(void **state)
+{
+    char changes[4096] = "&bus {";
+
+    (void)state;
+    for (int i = 0; i < MACHINE_MAX_VIRTIO + 2; i++)
+        sprintf(changes + strlen(changes),
+                "v%d { compatible = \"virtio,mmio\"; reg = <%d 16>; interrupts = <%d>; %s};%s", i,
+                0x200 + 16 * i, i, i == 0 ? "status = \"disabled\";" : "",
+                i > MACHINE_MAX_VIRTIO ? "};" : "");
+    discover(changes);
+    assert_int_equal(machine.virtio_count, MACHINE_MAX_VIRTIO);
+    for (unsigned i = 1; i <= MACHINE_MAX_VIRTIO; i++) {
+        assert_int_equal(machine.virtio[i - 1].base, uart0 + 0x200 + 16ULL * i);
+        assert_int_equal(machine.virtio[i - 1].irq, i <= machine.irq_controller.sources ? i : 0);
+    }
+}
+
 static void qemu_virt(void **state)
 {
     (void)state;
@@ -350,6 +368,7 @@ int main(void)
         cmocka_unit_test(cpus_and_their_features),
         cmocka_unit_test(a_long_model_is_cut),
         cmocka_unit_test(no_changed_byte_derails_discovery),
+        cmocka_unit_test(virtio_slots_up_to_the_limit),
         cmocka_unit_test(qemu_virt),
         cmocka_unit_test(qemu_virt_with_two_sockets),
         cmocka_unit_test(qemu_sifive_u),

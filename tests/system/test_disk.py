@@ -79,7 +79,8 @@ def test_read_only(cairn, board, mmio, image, mode, variable):
     image.chmod(mode)
     size, write, read = answers(cairn, board, ["disk", "diskwrite 0 x", "diskread 0"], DISK=image,
                                 DISK_READONLY=variable, QEMU_FLAGS=mmio)
-    assert (size, write) == ("8 sectors of 512 bytes, read-only\n", "error: the disk is read-only\n")
+    assert size == "8 sectors of 512 bytes, read-only\n"
+    assert write == "error: the disk is read-only\n"
     assert read.startswith("000  ee ee") and image.read_bytes() == BLANK * 8
 
 
