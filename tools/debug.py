@@ -4,12 +4,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from launcher import debugger, machine
+from launcher import debugger, disk, machine
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     machine.add_arguments(parser)
+    disk.add_arguments(parser)
+    parser.add_argument("--load-address", help="where the image runs until the MMU is on")
     parser.add_argument("--stop", default="main", help="where the guest is to stop first")
     parser.add_argument("--script", type=Path, action="append", default=[],
                         help="a GDB or Python file to load before the guest starts")
@@ -24,10 +26,11 @@ def main() -> int:
     arguments = parse_arguments()
     try:
         command = machine.checked_command(arguments)
-        if arguments.server:
+        command[1:1] = disk.flags(arguments.disk, arguments.disk_readonly)
+        if arguments.server is not None:
             return debugger.serve(command, arguments.server, arguments.banner.encode())
         return debugger.run(command, arguments.elf, arguments.stop, arguments.script,
-                            arguments.gdb_flags)
+                            arguments.gdb_flags, arguments.load_address)
     except (machine.Refusal, OSError) as error:
         print(f"cairn: {error}", file=sys.stderr)
         return 2

@@ -9,8 +9,7 @@ from launcher import disk, machine, session
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     machine.add_arguments(parser)
-    parser.add_argument("--disk", default="", help="a file to attach as a virtio disk")
-    parser.add_argument("--disk-readonly", action="store_true", help="keep that file as it is")
+    disk.add_arguments(parser)
     return parser.parse_args()
 
 

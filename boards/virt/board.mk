@@ -11,6 +11,7 @@ BOARD_SOURCES += kernel/drivers/virtio.c kernel/drivers/virtio_blk.c
 # The kernel is linked at a virtual address, so it is loaded as a flat file, above the firmware.
 IMAGE := Image
 IMAGE_OFFSET := 0x200000
+LOAD_ADDRESS := 0x80200000
 
 RAM ?= 128M
 QEMU_MACHINE := -machine virt

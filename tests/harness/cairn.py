@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import re
+import shlex
 import sys
 from pathlib import Path
 
@@ -15,7 +16,7 @@ PROMPT = "cairn> "
 SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
-SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "QEMU_FLAGS", "RAM"}
+SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "QEMU_FLAGS", "RAM", "STOP"}
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"
@@ -66,16 +67,23 @@ class Cairn:
         self.sessions.append(session)
         return session
 
+    def debug(self, board, app, commands, timeout=TIMEOUT, icount=False, **variables):
+        """Runs GDB's commands after the stop at main; returns its output and the guest's."""
+        flags = "-nx -batch " + " ".join(f"-ex {shlex.quote(line)}" for line in commands)
+        command = self.launch_command(board, app, icount, "debug-command",
+                                      GDB_FLAGS=flags.replace("$", "$$"), **variables)
+        return run(command, timeout=timeout).output
+
     def elf(self, board, app=SHELL, **variables):
         """Returns the path of the application's os.elf."""
         return ROOT / re.search(r"--elf (\S+)", self.launch_command(board, app, **variables)[-1])[1]
 
-    def launch_command(self, board, app=SHELL, icount=False, **variables):
+    def launch_command(self, board, app=SHELL, icount=False, goal="launch-command", **variables):
         """Builds the application, and returns the command that `make qemu` would run."""
         if icount:
             variables["QEMU_FLAGS"] = f"{ICOUNT} {variables.get('QEMU_FLAGS', '')}"
         named = Path("tests/system/apps") / app
-        output = self.build(board, "launch-command", BOARD=board,
+        output = self.build(board, goal, BOARD=board,
                             APP=named if named.is_dir() else app, **variables)
         return ["sh", "-c", "exec " + output.splitlines()[-1]]
 

@@ -23,8 +23,9 @@ DEBUGGERS = ("gdb-multiarch", "riscv64-unknown-elf-gdb", "riscv-none-elf-gdb", "
 SETTINGS = Path(__file__).with_name("attach.gdb")
 
 
-def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flags: str) -> int:
-    """Returns GDB's status."""
+def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flags: str,
+        load_address: str | None) -> int:
+    """Returns the guest's status if a script has seen it end, and otherwise GDB's."""
     user_flags = split_flags(flags)
     gdb = [find_gdb(), "-q", str(elf), "-x", str(SETTINGS)]
     check_stop(gdb[0], elf, stop)
@@ -36,9 +37,15 @@ def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flag
                 "-ex", f"target remote {socket}"]
         for script in scripts:
             gdb += ["-x", str(script)]
+        # No other stop needs them, and this one is spared a breakpoint with two locations.
+        if load_address and stop != "main":
+            gdb += ["-ex", f"python from cairn_gdb import mmu; mmu.add_symbols({load_address})"]
         gdb += ["-ex", f"tbreak {stop}", "-ex", "continue", *user_flags]
+        status_file = Path(folder, "status")
+        os.environ["CAIRN_STATUS_FILE"] = str(status_file)
         with halted(qemu_command, socket, keys):
-            return attend(gdb)
+            status = attend(gdb)
+        return int(status_file.read_text()) if status_file.exists() else status
 
 
 def serve(qemu_command: list[str], address: str, banner: bytes) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 
 from .machine import Refusal
@@ -24,6 +25,11 @@ def check(name: str, path: str) -> None:
 def is_writable(path: str) -> bool:
     """Root may write to anything, but a file without a write bit was meant to stay as it is."""
     return os.access(path, os.W_OK) and bool(os.stat(path).st_mode & 0o222)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--disk", default="", help="a file to attach as a virtio disk")
+    parser.add_argument("--disk-readonly", action="store_true", help="keep that file as it is")
 
 
 def flags(name: str, read_only: bool) -> list[str]:

@@ -4,9 +4,10 @@ DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
     DISK=$(DISK) cannot be attached: BOARD=$(BOARD) has no disk driver)) \
     --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
 
-LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
+MACHINE = --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
     --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
+LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE)
 
 # With exec, make is the launcher's parent, and the launcher notices when make is killed.
 qemu: image
@@ -18,5 +19,18 @@ qemu: image
 launch-command: $(APP_OUT)/$(IMAGE)
 	@printf '%s\n' $(call quote,$(LAUNCH))
 
-debug:
-	$(error `make debug` needs a LESSON: choose from $(LESSONS))
+DEBUG_KERNEL = $(DEBUGGER) --script $(TOP)tools/gdb/cairn.py \
+    $(if $(LOAD_ADDRESS),--load-address $(LOAD_ADDRESS))
+GDB_SERVER ?= 1234
+
+.PHONY: debug-server debug-command
+debug: image
+	$(call need,$(PYTHON),python3)
+	$(Q)exec $(DEBUG_KERNEL) $(MACHINE)
+
+debug-server: image
+	$(call need,$(PYTHON),python3)
+	$(Q)exec $(DEBUGGER) --server=$(call quote,$(GDB_SERVER)) $(MACHINE)
+
+debug-command: $(APP_OUT)/$(IMAGE)
+	@printf '%s\n' $(call quote,$(DEBUG_KERNEL) $(MACHINE))

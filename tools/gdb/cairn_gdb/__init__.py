@@ -1,0 +1,1 @@
+"""The `os` commands. cairn.py imports every module here, and each registers its own."""
