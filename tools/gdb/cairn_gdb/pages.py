@@ -44,7 +44,7 @@ class PageMap:
         self.header = kernel_variable("page_map", "kernel/mm/map.")
         self.counts = kernel_variable("page_counts", "kernel/mm/page.")
         if not self.header["descriptors"] or not self.counts["total"]:
-            raise gdb.GdbError("The page layer has not started yet: continue to main first.")
+            raise gdb.GdbError("the page layer has not started yet; continue to main first")
         self.banks: List[Bank] = []
         for bank in self.header.array("banks", "bank"):
             if bank["count"] == 0:

@@ -6,12 +6,10 @@ from typing import Dict, Iterator, List, NamedTuple, Optional, Tuple
 
 import gdb
 
+from .kernel import Broken, read
+
 # An application may have a `struct page` or a `heap` of its own.
 KERNEL_FILES = ("kernel/mm/", "kernel/sched/", "kernel/cpu.", "include/os/")
-
-
-class Broken(gdb.GdbError):
-    """A structure in the guest makes no sense. The message names it."""
 
 
 def require(holds: object, what: str, address: int) -> None:
@@ -30,7 +28,7 @@ def _symbol(name: str, domain: int, files: Tuple[str, ...]) -> Optional[gdb.Symb
 def _needed(name: str, domain: int) -> gdb.Symbol:
     symbol = _symbol(name, domain, KERNEL_FILES)
     if symbol is None:
-        raise gdb.GdbError(f"The debug information has no {name}: is Cairn's os.elf loaded?")
+        raise gdb.GdbError(f"this image has no `{name}`")
     return symbol
 
 
@@ -50,10 +48,6 @@ def linked(name: str, file: str) -> Optional[gdb.Symbol]:
 def address_of(symbol: gdb.Symbol) -> int:
     address = symbol.value().address
     return 0 if address is None else int(address)
-
-
-def read(address: int, size: int) -> bytes:
-    return bytes(gdb.selected_inferior().read_memory(address, size))
 
 
 class Field(NamedTuple):
@@ -93,12 +87,9 @@ def layout(struct: str) -> Layout:
     return Layout(kind)
 
 
-def word_size() -> int:
-    return layout("os_link").fields["next"].size
-
-
-def read_word(address: int) -> int:
-    return int.from_bytes(read(address, word_size()), "little")
+@lru_cache(maxsize=None)
+def has_struct(struct: str) -> bool:
+    return _symbol(struct, gdb.SYMBOL_STRUCT_DOMAIN, KERNEL_FILES) is not None
 
 
 class Record:
@@ -141,7 +132,7 @@ def kernel_variable(name: str, file: str) -> Record:
     """The same for one that every image has."""
     record = variable(name, file)
     if record is None:
-        raise gdb.GdbError(f"The debug information has no {name}: is Cairn's os.elf loaded?")
+        raise gdb.GdbError(f"this image has no `{name}`")
     return record
 
 
@@ -199,7 +190,7 @@ class Ram:
 
 
 def _forget(_event: object) -> None:
-    for cached in (constant, linked, layout):
+    for cached in (constant, linked, layout, has_struct):
         cached.cache_clear()
 
 
