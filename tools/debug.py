@@ -28,7 +28,7 @@ def main() -> int:
         command = machine.checked_command(arguments)
         command[1:1] = disk.flags(arguments.disk, arguments.disk_readonly)
         if arguments.server is not None:
-            return debugger.serve(command, arguments.server, arguments.banner.encode())
+            return debugger.serve(command, arguments.server, machine.output_filter(arguments))
         return debugger.run(command, arguments.elf, arguments.stop, arguments.script,
                             arguments.gdb_flags, arguments.load_address)
     except (machine.Refusal, OSError) as error:

@@ -18,7 +18,7 @@ def main() -> int:
     try:
         command = machine.checked_command(arguments)
         command[1:1] = disk.flags(arguments.disk, arguments.disk_readonly)
-        return session.run(command, arguments.banner.encode())
+        return session.run(command, machine.output_filter(arguments))
     except (machine.Refusal, OSError) as error:
         print(f"cairn: {error}", file=sys.stderr)
         return 2

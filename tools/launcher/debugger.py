@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Iterator
 
 from . import session
+from .guest_output import OutputFilter
 from .machine import Refusal
 
 # The first knows every architecture, and always has Python.
@@ -48,12 +49,23 @@ def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flag
         return int(status_file.read_text()) if status_file.exists() else status
 
 
-def serve(qemu_command: list[str], address: str, banner: bytes) -> int:
+def serve(qemu_command: list[str], address: str, output: OutputFilter) -> int:
     """Like `make qemu`, but the guest waits for a debugger that the user attaches."""
+    check_address(address)
     target = f"127.0.0.1:{address}" if address.isdigit() else address
     print(f"cairn: waiting for GDB: target remote {target}", file=sys.stderr)
     stub = f"tcp:{target}" if address.isdigit() else unix_stub(Path(address))
-    return session.run([*qemu_command, "-S", "-gdb", stub], banner)
+    return session.run([*qemu_command, "-S", "-gdb", stub], output)
+
+
+def check_address(address: str) -> None:
+    """QEMU would delete whatever lies where its socket is to be."""
+    path = Path(address)
+    if not (0 < int(address) < 65536 if address.isdecimal() else "/" in address):
+        raise Refusal(f"GDB_SERVER={address} is neither a port nor the path of a socket, "
+                      "such as 1234 or ./gdb.socket")
+    if not address.isdecimal() and path.exists() and not path.is_socket():
+        raise Refusal(f"GDB_SERVER={address} exists, and is not a socket")
 
 
 def split_flags(flags: str) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Callable
 
 HALTED = re.compile(rb"cairn: halted with status (-?\d+)\r*")
 
@@ -13,19 +14,26 @@ LONGEST_LINE = 1024
 class OutputFilter:
     """Learns from whole lines, but holds nothing back: a prompt has no end of line."""
 
-    def __init__(self, banner: bytes) -> None:
+    def __init__(self, banner: bytes, remark: Callable[[bytes], bytes] = lambda _line: b"") -> None:
         self.banner = banner
+        self.remark = remark
         self.line = b""
         self.guest_listens = not banner
         self.halt_status: int | None = None
 
     def feed(self, data: bytes) -> bytes:
         """Takes what the guest printed, and returns what the user is to see."""
-        *lines, rest = (self.line + data).split(b"\n")
-        self.line = rest[:LONGEST_LINE]
-        for line in lines:
-            self.notice(line.lstrip(b"\r"))
-        return data
+        shown = []
+        for piece in re.split(rb"([\r\n])", data):
+            if piece in (b"\r", b"\n") and self.line and not self.line.endswith(b"\r"):
+                shown.append(self.remark(self.line.lstrip(b"\r")))
+            if piece == b"\n":
+                self.notice(self.line.lstrip(b"\r"))
+                self.line = b""
+            else:
+                self.line = (self.line + piece)[:LONGEST_LINE]
+            shown.append(piece)
+        return b"".join(shown)
 
     def notice(self, line: bytes) -> None:
         if line.startswith(self.banner):

@@ -8,6 +8,9 @@ import struct
 import subprocess
 from pathlib import Path
 
+from .guest_output import OutputFilter
+from .source_lines import SourceLines
+
 OLDEST_QEMU = (7, 0)
 MIB = 1 << 20
 UNITS = {"K": 1 << 10, "M": MIB, "G": 1 << 30}
@@ -30,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--package", default="QEMU", help="what to install if QEMU is missing")
     parser.add_argument("--banner", default="Cairn ",
                         help="input waits for a line that starts so; if empty, it does not wait")
+    parser.add_argument("--addr2line", default="addr2line", help="what finds a panic's lines")
     parser.add_argument("command", nargs="+", help="QEMU and the flags that choose the machine")
 
 
@@ -37,6 +41,11 @@ def checked_command(arguments: argparse.Namespace) -> list[str]:
     check_ram(arguments.ram, arguments.offset + image_size(arguments.elf))
     check_qemu(arguments.command[0], arguments.package)
     return complete_command(arguments.command, arguments.ram)
+
+
+def output_filter(arguments: argparse.Namespace) -> OutputFilter:
+    lines = SourceLines(arguments.addr2line, arguments.elf)
+    return OutputFilter(arguments.banner.encode(), lines.remark)
 
 
 def image_size(elf: Path) -> int:

@@ -23,7 +23,7 @@ FATAL_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
 WATCH_PERIOD = 0.2
 
 
-def run(command: list[str], banner: bytes) -> int:
+def run(command: list[str], output: OutputFilter) -> int:
     """Returns the guest's status, or 128 plus the signal that cut the run short."""
     for number in FATAL_SIGNALS:
         signal.signal(number, leave)
@@ -32,7 +32,7 @@ def run(command: list[str], banner: bytes) -> int:
     parent = os.getppid()
     try:
         with contextlib.closing(open_input()) as source, started(command) as qemu:
-            return relay(qemu, source, OutputFilter(banner), parent)
+            return relay(qemu, source, output, parent)
     except Quit:
         show(b"\r\n")
         return 0

@@ -4,7 +4,7 @@ DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
     DISK=$(DISK) cannot be attached: BOARD=$(BOARD) has no disk driver)) \
     --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
 
-MACHINE = --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) \
+MACHINE = --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) --addr2line $(CROSS_COMPILE)addr2line \
     --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
 LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE)

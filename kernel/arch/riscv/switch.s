@@ -52,7 +52,7 @@ function switch_with_fp
     csrc    CSR_STATUS, t1
 
     li      a2, 0                   /* come back with interrupts still masked */
-    call    switch_integers
+    jal     switch_integers
 
     li      t1, STATUS_FS
     csrs    CSR_STATUS, t1
@@ -88,7 +88,7 @@ function arch_leave
     csrc    CSR_STATUS, t0
     jalr    a0
     mv      a1, a0
-    tail    resume
+    j       resume                  /* the linker would shorten `tail`, but not its debug range */
 end arch_leave
 
 /* A new task's first switch "returns" to task_begin, with what arch_task_prepare() left in s0, s1. */
