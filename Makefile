@@ -15,6 +15,7 @@ APP ?= $(TOP)user/shell
 O ?= build
 CPUS ?= 1
 DEBUG ?= 0
+TRACE ?= $(if $(filter trace,$(MAKECMDGOALS)),1,0)
 MALLOC ?= slab
 DISK_READONLY ?= 0
 
@@ -50,6 +51,7 @@ include $(TOP)tools/make/libc.mk
 include $(TOP)tools/make/app.mk
 include $(TOP)tools/make/image.mk
 include $(TOP)tools/make/qemu.mk
+include $(TOP)tools/make/trace.mk
 include $(TOP)tools/make/test.mk
 include $(TOP)tools/make/bench.mk
 include $(TOP)tools/make/lint.mk
@@ -60,7 +62,8 @@ setup:
 
 # Only what the build made, since O may name a folder that holds other things.
 clean:
-	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host lessons tests bench lint compile_commands.json)
+	$(Q)rm -rf $(addprefix $(O)/,$(BOARDS) host lessons tests bench lint compile_commands.json \
+	    trace.json)
 	$(Q)rmdir $(O) 2>/dev/null || true
 
 help:

@@ -5,6 +5,7 @@
 #include <os/irq.h>
 
 #include "kernel/machine/machine.h"
+#include "kernel/trace.h"
 
 /* Before mm_init(): the table comes from the boot allocator. */
 void irq_init(const struct machine *machine);
@@ -18,6 +19,7 @@ extern struct irq_slot {
 /* Runs the handler of an interrupt that has come. */
 static inline void irq_dispatch(unsigned irq)
 {
+    TRACE(trace_irq_enter((int)irq));
     irq_slots[irq].handler(irq_slots[irq].arg);
 }
 

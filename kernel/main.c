@@ -12,6 +12,7 @@
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
 #include "kernel/system.h"
+#include "kernel/trace.h"
 #include "lib/compiler.h"
 
 /* No loader says how long the devicetree is. This only bounds what a broken header can claim. */
@@ -84,6 +85,7 @@ INIT_CODE void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t vir
 {
     boot_init(virt_minus_phys);
     discover(cpu_id, devicetree);
+    TRACE(trace_init(this_machine.timer_hz));
     console_init(&this_machine.console);
     os_printf("Cairn %s on %s, CPU %lu\n", CONFIG_VERSION, this_machine.model,
               (unsigned long)cpu_id);

@@ -5,6 +5,7 @@
 
 #include "kernel/console.h"
 #include "kernel/drivers/test_device.h"
+#include "kernel/trace.h"
 
 struct machine this_machine;
 
@@ -14,6 +15,7 @@ void os_system_exit(int status)
     console_enter_panic();
     if (status < 0 || status > 255)
         status = 255;
+    TRACE(trace_stop(status));
     console_drain();
     if (this_machine.test_device) {
         test_device_exit(this_machine.test_device, status);

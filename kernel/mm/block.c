@@ -7,6 +7,7 @@
 
 #include "kernel/mm/debug.h"
 #include "kernel/mm/reclaim.h"
+#include "kernel/trace.h"
 #include "lib/list.h"
 
 /* The most pages that are added in place, and given back, without letting interrupts in. */
@@ -100,8 +101,9 @@ static ALWAYS_INLINE void mark(struct page *page, size_t index, size_t count, bo
     page[more_pages].continued = taken;
 }
 
-static ALWAYS_INLINE void count_taken(size_t count)
+static ALWAYS_INLINE void count_taken(const void *first, size_t count)
 {
+    TRACE(trace_alloc(TRACE_BLOCK, first, count * OS_BLOCK_SIZE));
     block_layer.used += count;
     if (block_layer.used > block_layer.peak)
         block_layer.peak = block_layer.used;
@@ -142,6 +144,7 @@ static ALWAYS_INLINE void settle(struct page *page, struct block *first, size_t 
     page[0].state = page[pages - 1].state = PAGE_INNER;
     block_layer.pages -= pages;
     if (likely(pages <= MOST_GIVEN_AT_ONCE)) {
+        TRACE(trace_free(TRACE_PAGE, page_address(page), pages * PAGE_SIZE));
         page_counts.used -= pages;
         buddy_give_lazily(page, pages);
     } else {
@@ -185,7 +188,7 @@ static ALWAYS_INLINE void *use_new_pages(struct page *page, size_t pages, size_t
     mark(page - (lead != 0), block_index(first), count, true);
     block_layer.pages += pages;
     block_layer.frontier = page + pages - 1;
-    count_taken(count);
+    count_taken(first, count);
     return first;
 }
 
@@ -203,7 +206,7 @@ static NOINLINE void *grow_by_one_page(size_t count)
 
     if (unlikely(!page))
         return NULL;
-    page_count_taken(1);
+    page_count_taken(page, 1);
 
     /* A gap before the page is used too. It is too short to hold it all. */
     return use_new_pages(page, 1, gap_before(page, page_address(page)), count);
@@ -223,7 +226,7 @@ static NOINLINE void *grow(size_t count, irq_state_t irq)
 
         /* From one chunk only: a second would make this the slowest of all allocations. */
         if (pages <= MIN((size_t)1 << page->order, page_unpromised())) {
-            page_count_taken(buddy_take_from(page, pages));
+            page_count_taken(page, buddy_take_from(page, pages));
             return use_new_pages(page, pages, lead, count);
         }
     }
@@ -253,7 +256,7 @@ void *block_take(size_t count, irq_state_t irq)
     gap_remove(first, count + spare);
     gap_insert(first + count, spare);
     mark(page_in_ram(first), block_index(first), count, true);
-    count_taken(count);
+    count_taken(first, count);
     return first;
 }
 
@@ -277,6 +280,7 @@ void block_give(struct page *page, void *allocation, size_t count, irq_state_t i
 
     gap_remove(first - before, before);
     mark(page, index, count, false);
+    TRACE(trace_free(TRACE_BLOCK, first, count * OS_BLOCK_SIZE));
     block_layer.used -= count;
     settle(page - (before > index), first - before, before + count + after, irq);
 }
@@ -311,8 +315,9 @@ bool block_resize(struct page *page, void *allocation, size_t count, irq_state_t
         block_layer.pages += pages;
     }
     mark(page, index, count, true);
+    TRACE(trace_free(TRACE_BLOCK, first, old * OS_BLOCK_SIZE));
     block_layer.used -= old;
-    count_taken(count);
+    count_taken(first, count);
     settle(page_after(page, first, count), first + count, room - count, irq);
     return true;
 }

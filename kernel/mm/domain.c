@@ -12,6 +12,7 @@
 
 #include "kernel/mm/domain_list.h"
 #include "kernel/mm/reclaim.h"
+#include "kernel/trace.h"
 
 enum { AREAS = sizeof(((os_domain_t *)0)->areas) * 8 };
 
@@ -119,6 +120,7 @@ static void note_run(os_domain_t *domain, const struct page *run)
 {
     const size_t area = (size_t)(run - page_map.descriptors) >> domain->area_shift;
 
+    TRACE(trace_alloc(TRACE_DOMAIN, page_address(run), run->count * PAGE_SIZE));
     domain->areas[area / 32] |= 1U << area % 32;
     domain->peak = MAX(domain->peak, domain->used);
 }
@@ -166,6 +168,7 @@ static void give_run(os_domain_t *domain, struct page *run, irq_state_t irq)
 {
     const size_t count = run->count;
 
+    TRACE(trace_free(TRACE_DOMAIN, page_address(run), count * PAGE_SIZE));
     run->references = 0;
     domain->calls++;
     run_shrink(run, 0, irq);

@@ -2,6 +2,7 @@
 #include "kernel/mm/heap.h"
 
 #include "kernel/mm/domain.h"
+#include "kernel/trace.h"
 #include "lib/string.h"
 
 enum {
@@ -78,6 +79,7 @@ int os_heap_destroy(os_heap_t *heap)
 
     const os_heap_t ended = *heap;
 
+    TRACE(trace_free(TRACE_HEAP, ended.core, ended.core->used));
     *heap = (os_heap_t){0};
     if (!ended.domain)
         return OS_OK;

@@ -2,6 +2,7 @@
 #include "kernel/mm/heap_core.h"
 
 #include "kernel/fault.h"
+#include "kernel/trace.h"
 #include "lib/string.h"
 
 enum { MIN_BYTES = HEAP_MIN_LENGTH * HEAP_UNIT, TAG_BYTES = sizeof(struct heap_tag) };
@@ -197,6 +198,7 @@ static ALWAYS_INLINE void *occupy(struct os_heap_core *heap, struct heap_block *
         heap_skip(block, room)->tag.word &= ~(uint32_t)TAG_AFTER_FREE;
     }
     set_tag(heap, block, length, 0, after_free);
+    TRACE(trace_alloc(TRACE_HEAP, &block->next, length * HEAP_UNIT));
     heap->used += length * HEAP_UNIT;
     if (heap->used > heap->peak)
         heap->peak = heap->used;
@@ -292,6 +294,7 @@ struct heap_block *heap_give(struct os_heap_core *heap, void *allocation)
     struct heap_block *block = heap_block_of(allocation), *end = heap_next(block);
 
     check_seal(heap, end);
+    TRACE(trace_free(TRACE_HEAP, allocation, heap_length(block) * HEAP_UNIT));
     heap->used -= heap_length(block) * HEAP_UNIT;
     poison(allocation, end);
     end = absorb_next(heap, end);
@@ -316,6 +319,7 @@ bool heap_resize(struct os_heap_core *heap, void *allocation, size_t size)
         check_poison(next, heap_skip(block, length));
     poison(heap_skip(block, length), next);
     absorb_next(heap, next);
+    TRACE(trace_free(TRACE_HEAP, allocation, before * HEAP_UNIT));
     heap->used -= before * HEAP_UNIT;
     occupy(heap, block, room, length, block->tag.word & TAG_AFTER_FREE);
     return true;

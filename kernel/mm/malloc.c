@@ -4,6 +4,7 @@
 #include "kernel/mm/debug.h"
 #include "kernel/mm/reclaim.h"
 #include "kernel/mm/slab.h"
+#include "kernel/trace.h"
 #include "lib/string.h"
 
 static size_t failures;
@@ -23,9 +24,16 @@ void *malloc_fail(int error)
     return NULL;
 }
 
+static ALWAYS_INLINE void *traced(void *allocation, size_t size)
+{
+    TRACE(trace_malloc(allocation, os_malloc_usable_size(allocation), size));
+    return allocation;
+}
+
 static ALWAYS_INLINE void *allocate(size_t size, uintptr_t site)
 {
-    return CONFIG_DEBUG ? debug_alloc(OS_MALLOC_ALIGNMENT, size, site) : backend_alloc(size);
+    return traced(CONFIG_DEBUG ? debug_alloc(OS_MALLOC_ALIGNMENT, size, site) : backend_alloc(size),
+                  size);
 }
 
 void *os_malloc(size_t size)
@@ -51,12 +59,14 @@ void *os_aligned_alloc(size_t alignment, size_t size)
         return malloc_fail(OS_EINVAL);
     if (alignment <= OS_MALLOC_ALIGNMENT)
         return allocate(size, CALL_SITE);
-    return CONFIG_DEBUG ? debug_alloc(alignment, size, CALL_SITE)
-                        : backend_alloc_aligned(alignment, size);
+    return traced(CONFIG_DEBUG ? debug_alloc(alignment, size, CALL_SITE)
+                               : backend_alloc_aligned(alignment, size),
+                  size);
 }
 
 void os_free(void *allocation)
 {
+    TRACE(trace_free(TRACE_MALLOC, allocation, os_malloc_usable_size(allocation)));
     if (CONFIG_DEBUG)
         debug_free(allocation);
     else
@@ -79,8 +89,11 @@ void *os_realloc(void *allocation, size_t size)
         os_free(allocation); /* which refuses it, and names the cause */
         return malloc_fail(OS_EINVAL);
     }
-    if (CONFIG_DEBUG ? debug_resize(allocation, size, CALL_SITE) : backend_resize(allocation, size))
-        return allocation;
+    if (CONFIG_DEBUG ? debug_resize(allocation, size, CALL_SITE)
+                     : backend_resize(allocation, size)) {
+        TRACE(trace_free(TRACE_MALLOC, allocation, old));
+        return traced(allocation, size);
+    }
 
     void *moved = allocate(size, CALL_SITE);
 

@@ -4,6 +4,7 @@
 
 #include "kernel/lock.h"
 #include "kernel/mm/buddy.h"
+#include "kernel/trace.h"
 #include "lib/bits.h"
 
 /* One lock guards all layers, so that a request that falls through them takes it once. */
@@ -72,8 +73,9 @@ static inline bool owner_has_promise(unsigned owner)
     return owner >= OWNER_FIRST_DOMAIN;
 }
 
-static inline void page_count_taken(size_t count)
+static inline void page_count_taken(const struct page *first, size_t count)
 {
+    TRACE(trace_alloc(TRACE_PAGE, page_address(first), count * PAGE_SIZE));
     page_counts.used += count;
     if (page_counts.used > page_counts.peak)
         page_counts.peak = page_counts.used;
@@ -125,7 +127,7 @@ static inline struct page *page_take(size_t count, unsigned order)
     struct page *first = count <= page_unpromised() ? buddy_take(count, order) : NULL;
 
     if (likely(first))
-        page_count_taken(count);
+        page_count_taken(first, count);
     return first;
 }
 
@@ -135,6 +137,7 @@ bool page_take_at(struct page *first, size_t count);
 /* Frees up to TOP_PAGES pages, which are PAGE_INNER. */
 static inline void page_give(struct page *first, size_t count)
 {
+    TRACE(trace_free(TRACE_PAGE, page_address(first), count * PAGE_SIZE));
     page_counts.used -= count;
     buddy_give(first, count);
 }

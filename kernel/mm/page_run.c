@@ -17,7 +17,7 @@ static size_t take_from(struct page *chunk, size_t count, unsigned owner)
 
     if (owner_has_promise(owner))
         page_unpromise(taken);
-    page_count_taken(taken);
+    page_count_taken(chunk, taken);
     return taken;
 }
 

@@ -37,6 +37,7 @@ void *pool_open(os_pool_t *pool)
 
     void *block = pool->first + pool->opened;
 
+    TRACE(trace_alloc(TRACE_POOL, block, pool->stride));
     pool->opened += pool->stride;
     pool_header(block)->next = block;
     return block;

@@ -9,6 +9,7 @@
 
 #include <os/pool.h>
 
+#include "kernel/trace.h"
 #include "lib/compiler.h"
 
 /* Comes before each block. */
@@ -40,6 +41,7 @@ static ALWAYS_INLINE void *pool_take(os_pool_t *pool)
 
     if (CONFIG_DEBUG)
         pool_check_poison(pool, block);
+    TRACE(trace_alloc(TRACE_POOL, block, pool->stride));
     pool->free = pool_header(block)->next;
     pool_header(block)->next = block;
     return block;
@@ -64,11 +66,18 @@ static ALWAYS_INLINE void pool_give(os_pool_t *pool, void *block)
 {
     void *next = pool->free;
 
+    TRACE(trace_free(TRACE_POOL, block, pool->stride));
     pool_header(block)->depth = next ? pool_header(next)->depth + 1 : 1;
     pool_header(block)->next = next;
     pool->free = block;
     if (CONFIG_DEBUG)
         pool_poison(pool, block);
+}
+
+/* Headers included. */
+static inline size_t pool_taken_bytes(const os_pool_t *pool)
+{
+    return pool->opened - (pool->free ? pool_header(pool->free)->depth * pool->stride : 0);
 }
 
 /* Why an address is not a taken block. */

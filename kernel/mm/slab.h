@@ -5,6 +5,7 @@
 #include <os/slab.h>
 
 #include "kernel/mm/block.h"
+#include "kernel/trace.h"
 #include "lib/list.h"
 
 /* One allocation of blocks: this header, then up to 32 objects. */
@@ -99,6 +100,7 @@ static ALWAYS_INLINE void *slab_take(os_slab_cache_t *cache)
     uint32_t bit = ~slab->live & (slab->live + 1);
     void *object = (char *)slab + cache->first + lowest_bit(bit) * cache->stride;
 
+    TRACE(trace_alloc(TRACE_SLAB, object, cache->stride));
     slab->live |= bit;
     if (unlikely(slab->live == cache->full))
         list_remove(&slab->link);
@@ -119,6 +121,7 @@ static ALWAYS_INLINE bool slab_put(struct slab *slab, uint32_t bit)
     /* At the back, where it has time to fall empty while the slabs before it fill up. */
     if (unlikely(live == cache->full))
         list_push_back(&cache->partial, &slab->link);
+    TRACE(trace_free(TRACE_SLAB, slab_object(slab, lowest_bit(bit)), cache->stride));
     cache->used--;
     slab->live = live ^ bit;
     return live == bit;

@@ -6,6 +6,7 @@
 
 #include "kernel/fault.h"
 #include "kernel/sched/wait.h"
+#include "kernel/trace.h"
 
 int os_pool_init(os_pool_t *pool, size_t block_size, void *storage, size_t storage_size)
 {
@@ -18,6 +19,7 @@ int os_pool_destroy(os_pool_t *pool)
 
     if (!pool || pool->size == 0)
         return sched_leave(irq, OS_EINVAL);
+    TRACE(trace_free(TRACE_POOL, pool->first, pool_taken_bytes(pool)));
     pool->free = NULL;
     pool->opened = pool->size = 0;
     wait_abort_all(&pool->waiters, OS_EDESTROYED, irq);
@@ -61,6 +63,8 @@ static int hand_over(os_pool_t *pool, void *block, irq_state_t irq)
 {
     os_task_t *waiter = pool->waiters.first;
 
+    TRACE(trace_free(TRACE_POOL, block, pool->stride));
+    TRACE(trace_alloc(TRACE_POOL, block, pool->stride));
     *(void **)waiter->wait_data = block;
     pool->failures--;
     return wait_end_and_preempt(waiter, irq);

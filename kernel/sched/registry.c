@@ -8,6 +8,7 @@
 #include "kernel/sched/mutex.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
+#include "kernel/trace.h"
 #include "lib/list.h"
 #include "lib/string.h"
 
@@ -22,6 +23,7 @@ static struct os_link *cursor;
 void registry_add(os_task_t *task)
 {
     task->id = ++last_id;
+    TRACE(trace_task_start(task));
     list_push_back(&all_tasks, &task->all);
 }
 

@@ -4,6 +4,7 @@
 #include "kernel/sched/cpu_time.h"
 #include "kernel/sched/slice.h"
 #include "kernel/sched/stack.h"
+#include "kernel/trace.h"
 
 struct lock sched_lock = {"sched"};
 
@@ -20,6 +21,7 @@ static ALWAYS_INLINE int switch_to(os_task_t *from, os_task_t *to, irq_state_t i
         return stack_overflowed(from);
     from->result = OS_OK;
     arch_cpu()->current = to;
+    TRACE(trace_switch(to));
     cpu_time_charge(from);
     if (unlikely(to->slice_ticks))
         return switch_with_slice(from, to, irq);
@@ -64,6 +66,7 @@ int sched_preempt_now(irq_state_t irq)
 
 void sched_after_interrupt(void)
 {
+    TRACE(trace_irq_leave());
     lock_acquire_masked(&sched_lock);
     preempt(IRQ_STATE_MASKED);
 }
@@ -73,6 +76,7 @@ os_task_t *sched_choose(void)
     os_task_t *task = arch_cpu()->ready.first;
 
     arch_cpu()->current = task;
+    TRACE(trace_switch(task));
     arch_cpu()->charged_until = arch_clock_word();
     if (task->slice_ticks)
         slice_resume(task);

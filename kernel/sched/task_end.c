@@ -6,6 +6,7 @@
 #include "kernel/sched/mutex.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
+#include "kernel/trace.h"
 
 /* Only for a task that has ended and is off its stack. */
 static void reap(os_task_t *task)
@@ -38,6 +39,7 @@ static void end(os_task_t *task, int status)
     mutex_abandon_all(task);
     if (task->joiner.first)
         wait_end(task->joiner.first);
+    TRACE(trace_task_end(task));
 }
 
 /* On the interrupt stack, so the task's own can go at once: nothing waits for an idle moment. */

@@ -6,6 +6,7 @@
 #include "kernel/sched/cpu_time.h"
 #include "kernel/sched/deadlines.h"
 #include "kernel/sched/sched.h"
+#include "kernel/trace.h"
 
 /* An interrupt does no more than this. If work is left the timer fires again, after any device. */
 enum { STEPS_PER_INTERRUPT = 2 };
@@ -124,6 +125,8 @@ void timeout_after_idle(void)
 
 void timeout_interrupt(void)
 {
+    TRACE(trace_irq_enter(TRACE_TIMER_IRQ));
+
     const irq_state_t irq = sched_enter();
     const os_time_t now = os_time_now();
 

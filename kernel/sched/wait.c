@@ -3,6 +3,15 @@
 
 #include "kernel/sched/clock.h"
 #include "kernel/sched/mutex.h"
+#include "kernel/trace.h"
+
+/* The task that must act before this one can go on, where that is known. */
+static os_task_t *blocker_of(const os_task_t *task)
+{
+    if (task->waits_for == WAIT_JOIN)
+        return container_of(task->queue, os_task_t, joiner);
+    return mutex_blocker_of(task);
+}
 
 static ALWAYS_INLINE os_task_t *enqueue(struct os_task_queue *queue, enum wait_kind kind)
 {
@@ -12,6 +21,7 @@ static ALWAYS_INLINE os_task_t *enqueue(struct os_task_queue *queue, enum wait_k
     task_queue_add(queue, task);
     task->queue = queue;
     task->waits_for = kind;
+    TRACE(trace_wait(task, blocker_of(task)));
     return task;
 }
 
@@ -45,6 +55,7 @@ int wait_on(struct os_task_queue *queue, os_time_t timeout, enum wait_kind kind,
 
 static ALWAYS_INLINE void dequeue(os_task_t *task)
 {
+    TRACE(trace_wake(task));
     task_queue_remove(task->queue, task);
     task->waits_for = WAIT_NONE;
     if (likely(task->state == TASK_ACTIVE))
@@ -77,14 +88,6 @@ void wait_move(os_task_t *task, struct os_task_queue *queue)
     task_queue_remove(task->queue, task);
     task_queue_add(queue, task);
     task->queue = queue;
-}
-
-/* The task that must act before this one can go on, where that is known. */
-static os_task_t *blocker_of(const os_task_t *task)
-{
-    if (task->waits_for == WAIT_JOIN)
-        return container_of(task->queue, os_task_t, joiner);
-    return mutex_blocker_of(task);
 }
 
 bool wait_would_deadlock(const os_task_t *task)

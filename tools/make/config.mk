@@ -5,6 +5,8 @@ $(call check_path,APP)
 $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
 $(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
+$(if $(call one_of,$(TRACE),0 1),,$(error TRACE=$(TRACE) is not valid: choose 0 or 1))
+$(if $(and $(filter trace,$(MAKECMDGOALS)),$(filter 0,$(TRACE))),$(error `make trace` needs TRACE=1))
 $(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
 $(if $(call one_of,$(DISK_READONLY),0 1),, \
     $(error DISK_READONLY=$(DISK_READONLY) is not valid: choose 0 or 1))
@@ -14,12 +16,14 @@ $(if $(findstring command,$(origin XLEN)),$(error XLEN is for a LESSON: for the 
 override O := $(call shorten,$(O))
 OUT := $(O)/$(BOARD)
 
-# Sizes in bytes, which board.mk and then app.mk may change.
-SETTINGS := CONFIG_MAIN_STACK CONFIG_TASK_STACK CONFIG_IRQ_STACK CONFIG_CONSOLE_INPUT
+# Sizes, in bytes or in events, which board.mk and then app.mk may change.
+SETTINGS := CONFIG_MAIN_STACK CONFIG_TASK_STACK CONFIG_IRQ_STACK CONFIG_CONSOLE_INPUT \
+    CONFIG_TRACE_EVENTS
 CONFIG_MAIN_STACK := 65536
 CONFIG_TASK_STACK := 4096
 CONFIG_IRQ_STACK := 4096
 CONFIG_CONSOLE_INPUT := 1024
+CONFIG_TRACE_EVENTS := 16384
 CONFIG_PAGE_SHIFT := 12
 SETTING_FLAGS = $(foreach name,$(SETTINGS),-D$(name)=$(strip $($(name))))
 

@@ -2,12 +2,14 @@
 
 PORT_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES))
 PORTABLE_SOURCES := $(call sources,kernel/*.c $(MM_SOURCES) kernel/sched/*.c kernel/machine/*.c lib/*.c)
-KERNEL_SOURCES := $(PORT_SOURCES) $(PORTABLE_SOURCES)
+KERNEL_SOURCES := $(PORT_SOURCES) \
+    $(filter-out $(if $(filter 0,$(TRACE)),$(TOP)kernel/trace.c),$(PORTABLE_SOURCES))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)
 
 # What it takes to include the kernel's private headers.
 PRIVATE_FLAGS := -I$(TOP). $(addprefix -I$(TOP),$(ARCH_DIRS)) \
-    -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_CPUS=$(CPUS) -DCONFIG_PAGE_SHIFT=$(CONFIG_PAGE_SHIFT) \
+    -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_TRACE=$(TRACE) -DCONFIG_CPUS=$(CPUS) \
+    -DCONFIG_PAGE_SHIFT=$(CONFIG_PAGE_SHIFT) \
     -DCONFIG_BOARD='"$(BOARD)"' -DCONFIG_VERSION='"$(VERSION)"' $(SETTING_FLAGS)
 
 KERNEL_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) -std=c11 $(WARNINGS) -I$(TOP)include \

@@ -167,7 +167,7 @@ static ALWAYS_INLINE struct heap_block *grow_by_chunk(void)
 
     if (!chunk)
         return NULL;
-    page_count_taken(TOP_PAGES);
+    page_count_taken(chunk, TOP_PAGES);
     if (chunk == past_frontier(TOP_PAGES))
         return advance_frontier(TOP_PAGES);
     return start_region(chunk, TOP_PAGES);

@@ -78,7 +78,7 @@ static struct page *run_across_chunks(size_t count, irq_state_t irq)
         if (!run)
             break;
         run_start(run, buddy_take_from(run, count), OWNER_MALLOC);
-        page_count_taken(run->count);
+        page_count_taken(run, run->count);
         lock_breathe(&mm_lock, irq);
         if (run_grow(run, count, irq))
             return run;
