@@ -27,7 +27,7 @@ class Memory(PageMap):
 
     @cached_property
     def domains(self) -> List[Record]:
-        head = variable("all_domains", "kernel/mm/domain_list.")
+        head = variable("all_domains")
         return list(self.ram.listed(head.address, "os_domain", "all", "the list of domains")
                     if head else [])
 

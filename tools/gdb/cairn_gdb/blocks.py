@@ -11,7 +11,7 @@ def block_size() -> int:
 
 
 def block_layer() -> Record:
-    return kernel_variable("block_layer", "kernel/mm/block.")
+    return kernel_variable("block_layer")
 
 
 def split_flags(flags: int) -> List[int]:

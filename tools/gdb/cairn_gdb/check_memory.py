@@ -28,7 +28,7 @@ def _check_free_list(memory: Memory, order: int, chunks: Set[int]) -> None:
     head, size = memory.list_head(order), page_size() << order
     require(set(memory.free_list(order)) == chunks and head["chunks"] == len(chunks),
             f"the free list of order {order} does not match the map", head.address)
-    unmerged = linked("buddy_unmerged", "kernel/mm/buddy.")
+    unmerged = linked("buddy_unmerged")
     may_wait = order == constant("TOP_ORDER") or (
         order == constant("LAZY_ORDER") and unmerged and int(unmerged.value()))
     for chunk in sorted(chunks):
@@ -129,7 +129,7 @@ def check_slabs(memory: Memory) -> str:
     found = slabs.all_slabs(memory)
     if not memory.caches:
         return "no caches"
-    layer = kernel_variable("slab_layer", "kernel/mm/slab.")
+    layer = kernel_variable("slab_layer")
     surplus = _chain(memory, layer["surplus"], "the list of surplus slabs")
     require(surplus <= {slab.header.address for slab in found if slab.header["live"] == 0},
             "the list of surplus slabs does not match the slabs", layer.address)

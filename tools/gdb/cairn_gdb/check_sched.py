@@ -13,7 +13,7 @@ def _name(task: Record) -> str:
 
 
 def _cpus() -> List[Record]:
-    cpus, shape = linked("cpus", "kernel/cpu."), layout("cpu")
+    cpus, shape = linked("cpus"), layout("cpu")
     assert cpus is not None and cpus.type is not None
     return [Record(shape, address_of(cpus) + offset)
             for offset in range(0, cpus.type.sizeof, shape.size)]

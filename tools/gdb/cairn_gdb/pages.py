@@ -41,8 +41,8 @@ class PageMap:
     """The map as it is now: make a new one when the guest has run."""
 
     def __init__(self) -> None:
-        self.header = kernel_variable("page_map", "kernel/mm/map.")
-        self.counts = kernel_variable("page_counts", "kernel/mm/page.")
+        self.header = kernel_variable("page_map")
+        self.counts = kernel_variable("page_counts")
         if not self.header["descriptors"] or not self.counts["total"]:
             raise gdb.GdbError("the page layer has not started yet; continue to main first")
         self.banks: List[Bank] = []

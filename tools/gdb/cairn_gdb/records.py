@@ -18,9 +18,8 @@ def require(holds: object, what: str, address: int) -> None:
 
 
 def _symbol(name: str, domain: int, files: Tuple[str, ...]) -> Optional[gdb.Symbol]:
-    for symbol in [gdb.lookup_global_symbol(name, domain),
-                   *gdb.lookup_static_symbols(name, domain)]:
-        if symbol and symbol.symtab and any(file in symbol.symtab.filename for file in files):
+    for symbol in gdb.lookup_static_symbols(name, domain):
+        if symbol.symtab and any(file in symbol.symtab.filename for file in files):
             return symbol
     return None
 
@@ -39,14 +38,18 @@ def constant(name: str) -> int:
 
 
 @lru_cache(maxsize=None)
-def linked(name: str, file: str) -> Optional[gdb.Symbol]:
-    """A variable of a source file, or None if the linker has left it out as unused."""
-    symbol = _symbol(name, gdb.SYMBOL_VAR_DOMAIN, (file,))
+def linked(name: str, file: str = "") -> Optional[gdb.Symbol]:
+    """A global, or a static of `file`; None if the linker has left it out as unused."""
+    symbol = (_symbol(name, gdb.SYMBOL_VAR_DOMAIN, (file,)) if file
+              else gdb.lookup_global_symbol(name))
     return symbol if symbol and address_of(symbol) else None
 
 
 def address_of(symbol: gdb.Symbol) -> int:
-    address = symbol.value().address
+    try:
+        address = symbol.value().address
+    except gdb.error:  # declared in a header, but not in the image
+        return 0
     return 0 if address is None else int(address)
 
 
@@ -120,7 +123,7 @@ class Record:
                 for offset in range(0, len(data), step)]
 
 
-def variable(name: str, file: str) -> Optional[Record]:
+def variable(name: str, file: str = "") -> Optional[Record]:
     """A variable that is a structure, or None if it is not linked in."""
     symbol = linked(name, file)
     if symbol is None or symbol.type is None:
@@ -128,7 +131,7 @@ def variable(name: str, file: str) -> Optional[Record]:
     return Record(Layout(symbol.type.strip_typedefs()), address_of(symbol))
 
 
-def kernel_variable(name: str, file: str) -> Record:
+def kernel_variable(name: str, file: str = "") -> Record:
     """The same for one that every image has."""
     record = variable(name, file)
     if record is None:
@@ -190,8 +193,10 @@ class Ram:
 
 
 def _forget(_event: object) -> None:
-    for cached in (constant, linked, layout, has_struct):
-        cached.cache_clear()
+    constant.cache_clear()
+    linked.cache_clear()
+    layout.cache_clear()
+    has_struct.cache_clear()
 
 
 gdb.events.new_objfile.connect(_forget)

@@ -34,7 +34,7 @@ def serves_malloc(cache: Record) -> bool:
 
 def caches(page_map: PageMap) -> Dict[int, Record]:
     """By address. Those of malloc count from their first use."""
-    layer = variable("slab_layer", "kernel/mm/slab.")
+    layer = variable("slab_layer")
     if layer is None:
         return {}
     return {cache.address: cache for cache in page_map.ram.listed(

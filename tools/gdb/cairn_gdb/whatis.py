@@ -38,7 +38,7 @@ def _in_stacks(memory: Memory, address: int) -> Iterator[str]:
             yield (f"stack: of task {name}, {top - address} bytes below its top{canary}; "
                    f"{top - bottom} bytes at {bottom:#x}")
     for name, kind in CPU_STACKS.items():
-        stacks = linked(name, "kernel/cpu.")
+        stacks = linked(name)
         if stacks and stacks.type and 0 <= address - address_of(stacks) < stacks.type.sizeof:
             size = stacks.type.target().sizeof
             cpu, offset = divmod(address - address_of(stacks), size)
