@@ -92,6 +92,7 @@ park:
     wfi
     j       park
     .cfi_endproc
+    .size _start, . - _start
 
 #if RISCV_PAGING
     .balign 8

@@ -20,6 +20,8 @@ SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "QEMU_FLAGS
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"
+# With sleep=off each stop would move the clock on to the next deadline, however far off that is.
+ICOUNT_UNDER_GDB = "-icount shift=0"
 
 
 class Session(pexpect.spawn):
@@ -59,7 +61,10 @@ class Cairn:
 
     def spawn(self, board, app=SHELL, timeout=TIMEOUT, icount=False, **variables):
         """Returns a Session, which is closed when the test ends."""
-        program, *arguments = self.launch_command(board, app, icount, **variables)
+        return self.terminal(self.launch_command(board, app, icount, **variables), timeout)
+
+    def terminal(self, command, timeout=TIMEOUT):
+        program, *arguments = command
         session = Session(program, arguments, timeout=timeout, cwd=ROOT, env=environment(),
                           encoding="utf-8", codec_errors="replace")
         session.delaybeforesend = None
@@ -81,7 +86,8 @@ class Cairn:
     def launch_command(self, board, app=SHELL, icount=False, goal="launch-command", **variables):
         """Builds the application, and returns the command that `make qemu` would run."""
         if icount:
-            variables["QEMU_FLAGS"] = f"{ICOUNT} {variables.get('QEMU_FLAGS', '')}"
+            clock = ICOUNT if goal == "launch-command" else ICOUNT_UNDER_GDB
+            variables["QEMU_FLAGS"] = f"{clock} {variables.get('QEMU_FLAGS', '')}"
         named = Path("tests/system/apps") / app
         output = self.build(board, goal, BOARD=board,
                             APP=named if named.is_dir() else app, **variables)

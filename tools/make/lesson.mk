@@ -57,5 +57,5 @@ debug: all $(RUN_NEEDS)
 launch-command: all $(RUN_NEEDS)
 	@printf '%s\n' $(call quote,$(LAUNCH))
 
-test lint bench:
+debug-server test lint bench:
 	$(error `make $@` does not take LESSON)

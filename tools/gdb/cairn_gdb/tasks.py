@@ -129,6 +129,22 @@ def deadlock(first: gdb.Value) -> list[gdb.Value]:
     return circle if task is not None and task == first else []
 
 
+def report_deadlocks(tasks: list[gdb.Value]) -> None:
+    """A semaphore has no holder, so a circle through one shows only in that nobody can go on."""
+    circles = [circle for circle in map(deadlock, tasks)
+               if circle and circle[0] == min(circle, key=kernel.number)]
+    for circle in circles:
+        print("DEADLOCK: " + " -> ".join(map(name, [*circle, circle[0]])))
+    living = [task for task in tasks if state(task) != "ended"
+              and int(task["priority"]) != kernel.constant("IDLE_PRIORITY")]
+    if not circles and len(living) > 1 and all(map(waits_for_ever, living)):
+        print("DEADLOCK, unless an interrupt or a timer ends a wait: every task waits for ever.")
+
+
+def waits_for_ever(task: gdb.Value) -> bool:
+    return bool(task["waits_for"]) and not task["timeout"]["link"]["next"]
+
+
 def row(task: gdb.Value) -> list[object]:
     cells = [int(task["id"]), name(task), state(task), priority(task)]
     for describe in (stack_use, wait):
@@ -158,7 +174,4 @@ def show_tasks(argument: str) -> None:
                             *map(row, tasks)])
     if not tasks:
         print("There are none yet: the kernel is booting.")
-    for task in tasks:
-        circle = deadlock(task)
-        if circle and int(task["id"]) == min(int(each["id"]) for each in circle):
-            print("DEADLOCK: " + " -> ".join(map(name, [*circle, task])))
+    report_deadlocks(tasks)
