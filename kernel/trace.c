@@ -82,21 +82,21 @@ static uint32_t id_of(const os_task_t *task)
     return task ? task->id : 0;
 }
 
-static struct trace_event event_of(enum trace_kind kind, const os_task_t *task, int detail)
+static struct trace_event event_of(enum trace_kind kind, uint32_t task, int detail)
 {
-    return (struct trace_event){.task = id_of(task), .detail = (int16_t)detail, .kind = kind};
+    return (struct trace_event){.task = task, .detail = (int16_t)detail, .kind = kind};
 }
 
 static void record_plain(enum trace_kind kind, int detail)
 {
-    struct trace_event event = event_of(kind, arch_cpu()->current, detail);
+    struct trace_event event = event_of(kind, id_of(arch_cpu()->current), detail);
 
     record(&event);
 }
 
 static void record_named(enum trace_kind kind, const os_task_t *task, int detail)
 {
-    struct trace_event event = event_of(kind, task, detail);
+    struct trace_event event = event_of(kind, task->id, detail);
 
     memcpy(event.name, task->name, sizeof event.name);
     record(&event);
@@ -105,7 +105,7 @@ static void record_named(enum trace_kind kind, const os_task_t *task, int detail
 static void record_memory(enum trace_kind kind, enum trace_layer layer, const void *address,
                           size_t bytes, size_t requested)
 {
-    struct trace_event event = event_of(kind, arch_cpu()->current, (int)layer);
+    struct trace_event event = event_of(kind, id_of(arch_cpu()->current), (int)layer);
     const irq_state_t irq = lock_acquire(&trace_lock);
 
     bytes_in_use[layer] += kind == EVENT_ALLOC ? bytes : -bytes;
@@ -151,7 +151,7 @@ void trace_switch(const os_task_t *to)
 
 void trace_wait(const os_task_t *task, const os_task_t *blocker)
 {
-    struct trace_event event = event_of(EVENT_WAIT, task, task->waits_for);
+    struct trace_event event = event_of(EVENT_WAIT, task->id, task->waits_for);
 
     event.words[0] = (uintptr_t)task->queue;
     event.words[1] = id_of(blocker);

@@ -17,7 +17,7 @@ BUILD_TIMEOUT = 300
 
 # Make exports the variables of its command line. Those that choose tools are let through.
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
-                 "DEBUG", "DISK", "DISK_READONLY",
+                 "DEBUG", "DISK", "DISK_READONLY", "TRACE",
                  "EXTRA_CFLAGS", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
                  "GDB_FLAGS", "GDB_SERVER", "LESSON", "STOP", "XLEN"}
 
