@@ -61,7 +61,8 @@ def test_tasks_and_their_backtraces(cairn, board):
     assert calls(said["os bt main"]) == calls(said["bt"]) == ["look_now", "show_states", "main"]
     assert "no task has the name or id `nobody`" in said["os bt nobody"]
     assert said["info registers"] == said["info reg"]
-    assert calls(said["backtrace"])[0] == "tick" and "main" in calls(said["backtrace"])
+    assert calls(said["backtrace"])[0] == "tick"
+    assert calls(said["backtrace"])[-1] in ("main", "task_trampoline")
     assert "idle" in said["os tasks "] and "the list has a cycle" in said["os tasks "]
 
 

@@ -119,7 +119,7 @@ int main(void)
     os_timer_start(&timer, OS_US(100), OS_US(100));
     if (scene == STATES) {
         show_states();
-        return 0;
+        return os_sleep(OS_MS(1));
     }
     for (int i = 0; i < 3; i++)
         start("worker", worker, &timer, 3);
