@@ -33,3 +33,20 @@ def test_domain_guarantee(cairn, board):
     output = shown_by(cairn, board, "domain_guarantee")
     assert int(re.search(r"the hog took (\d+) pages", output)[1]) > 3000
     assert "no guarantee fails\naudio got 4 of its 4 pages\n" in output
+
+
+def test_first_malloc(cairn, board):
+    assert "with room for 768\n" in shown_by(cairn, board, "first_malloc")
+
+
+def test_leak(cairn, board):
+    assert "336 bytes are still in use\n" in shown_by(cairn, board, "leak")
+
+
+def test_double_free(cairn, board):
+    status, output = cairn.run(board, ROOT / "user/examples/double_free", RAM="16M")
+    assert status != 0 and "PANIC: double free\n" in output
+
+
+def test_deadlock(cairn, board):
+    assert "the reader and the sensor are stuck\n" in shown_by(cairn, board, "deadlock")
