@@ -67,8 +67,13 @@ def test_tasks_and_their_backtraces(cairn, board):
 
 
 def test_a_deadlock_is_flagged(cairn, board):
-    said = answers(cairn, board, [DEADLOCK, "tbreak rest", "continue", "os tasks"])
-    assert "DEADLOCK" in said["os tasks"]
+    said = answers(cairn, board, [DEADLOCK, "tbreak rest", "continue", "os tasks",
+                                  "set var lock.owner = lock.waiters.first", "os tasks ",
+                                  "set var main_task.queue = (void *)&_init_text_start + 64",
+                                  "os bt main"])
+    assert "DEADLOCK, unless" in said["os tasks"]
+    assert "DEADLOCK: holder -> holder" in said["os tasks "]
+    assert "semaphore 0x" in said["os bt main"], "a reused page keeps no name from boot"
 
 
 def test_stepping_stays_in_the_task(cairn, board):

@@ -105,7 +105,8 @@ def symbol_at(address: int) -> str | None:
     """`name` or `name+offset`, if the address lies in a variable or function of the image."""
     answer = gdb.execute(f"info symbol {address:#x}", to_string=True)
     match = re.match(r"(\S+?)(?:\.\d+)?(?: \+ (\d+))? in section", answer)
-    if not match:
+    # The init sections' pages are handed out again after boot, so their symbols would mislead.
+    if not match or "in section .init_" in answer:
         return None
     return f"{match[1]}+{match[2]}" if match[2] else match[1]
 
