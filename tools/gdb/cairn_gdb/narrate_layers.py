@@ -188,7 +188,8 @@ def choice(size: int, alignment: int = 0) -> str:
     if alignment:
         return f"slabs are not aligned to {alignment}: use blocks"
     if size > small:
-        return f"{size} bytes is over the {small} that slabs serve, and up to {middling}: use blocks"
+        return (f"{size} bytes is over the {small} that slabs serve, and up to {middling}: "
+                "use blocks")
     return f"{size} bytes is within the {small} that slabs serve: use a slab"
 
 
