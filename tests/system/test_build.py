@@ -69,7 +69,7 @@ def test_compiler_without_the_boards_libgcc_is_named(tmp_path):
 
 def test_help_needs_no_compiler_and_agrees_with_the_manual():
     status, output = make("help", CROSS_COMPILE="absent-")
-    names = re.findall(r"^  (make \w+|[A-Z_]+(?==))", output, re.M)
+    names = re.findall(r"^  (make [\w-]+|[A-Z_]+(?==))", output, re.M)
     manual = (ROOT / "docs/building.md").read_text()
     assert status == 0 and {"make qemu", "BOARD"} <= set(names)
     assert [name for name in names if f"| `{name}`" not in manual] == []
