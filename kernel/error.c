@@ -23,6 +23,8 @@ const char *os_strerror(int code)
         [-OS_EIO] = "input/output error",
         [-OS_ERANGE] = "out of range",
         [-OS_EREADONLY] = "read-only",
+        [-OS_EFAULT] = "bad address",
+        [-OS_ENOEXEC] = "not a runnable program",
     };
 
     return code <= 0 && code > -(int)ARRAY_SIZE(texts) ? texts[-code] : "unknown error";

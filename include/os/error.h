@@ -24,6 +24,8 @@ enum {
     OS_EIO = -14,        /* the device reported a failure */
     OS_ERANGE = -15,     /* beyond the end of the device */
     OS_EREADONLY = -16,  /* it cannot be written */
+    OS_EFAULT = -17,     /* a process named memory that it cannot reach */
+    OS_ENOEXEC = -18,    /* not a program that can run here */
 };
 
 /* Describes a code in a few words; never NULL. Any context; constant time. */
