@@ -3,6 +3,7 @@
 XLEN := 64
 ISA_FLAGS := -march=rv64imafdc -mabi=lp64d -mcmodel=medany
 PRIVILEGE := supervisor
+HAS_MMU := 1
 include $(TOP)tools/make/riscv.mk
 
 BOARD_SOURCES := kernel/drivers/ns16550.c kernel/drivers/plic.c

@@ -3,6 +3,7 @@
 XLEN := 32
 ISA_FLAGS := -march=rv32imac -mabi=ilp32 -mcmodel=medlow
 PRIVILEGE := machine
+HAS_MMU := 0
 include $(TOP)tools/make/riscv.mk
 
 BOARD_SOURCES := boards/virt32/early.c kernel/drivers/ns16550.c kernel/drivers/plic.c
