@@ -12,7 +12,7 @@
 #include "kernel/lock.h"
 #include "lib/compiler.h"
 
-enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4 };
+enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4, CTRL_C = 3 };
 
 _Static_assert((INPUT_SIZE & (INPUT_SIZE - 1)) == 0, "the counts must wrap with the buffer");
 
@@ -22,6 +22,7 @@ static struct lock console_lock = {"console"};
 static const struct uart_driver *uart;
 static bool has_interrupts, wants_room;
 static char last_put = '\n';
+static void (*break_handler)(void);
 
 static char input[INPUT_SIZE];
 static unsigned received, consumed; /* they only count up */
@@ -50,6 +51,7 @@ static void on_interrupt(void *arg)
 {
     const irq_state_t irq = lock_acquire(&console_lock);
     const bool wake_writer = wants_room;
+    void (*on_break)(void) = NULL;
     int count = 0;
 
     (void)arg;
@@ -58,6 +60,10 @@ static void on_interrupt(void *arg)
     for (; count < BYTES_PER_INTERRUPT && received - consumed < INPUT_SIZE; count++, received++) {
         if (!uart->try_get(&input[received % INPUT_SIZE]))
             break;
+        if (break_handler && input[received % INPUT_SIZE] == CTRL_C) {
+            on_break = break_handler;
+            break;
+        }
     }
     wants_room = false;
     update_interrupts();
@@ -67,6 +73,8 @@ static void on_interrupt(void *arg)
         os_sem_give(&input_bytes);
     if (wake_writer)
         os_sem_give(&room_came);
+    if (on_break)
+        on_break();
 }
 
 INIT_CODE void console_start_interrupts(const struct machine_uart *description)
@@ -88,6 +96,22 @@ static char take_byte(void)
         update_interrupts();
     lock_release(&console_lock, irq);
     return c;
+}
+
+void console_on_break(void (*handler)(void))
+{
+    const irq_state_t irq = lock_acquire(&console_lock);
+    const bool typed = handler && received != consumed && input[consumed % INPUT_SIZE] == CTRL_C &&
+                       os_sem_take(&input_bytes, OS_NO_WAIT) == OS_OK;
+
+    break_handler = handler;
+    if (typed) {
+        consumed++;
+        update_interrupts();
+    }
+    lock_release(&console_lock, irq);
+    if (typed)
+        handler();
 }
 
 int os_console_read(void *buffer, size_t size, os_time_t timeout)

@@ -12,6 +12,12 @@ bool console_init(const struct machine_uart *wanted);
 /* After irq_init(). */
 void console_start_interrupts(const struct machine_uart *description);
 
+/*
+ * Makes Ctrl-C call `handler`, in any context, in place of being input; NULL ends that. One that is
+ * the next unread byte counts too: it was typed just too early.
+ */
+void console_on_break(void (*handler)(void));
+
 /* Sends one byte as it is. Sleeps while the UART is busy if the caller can, and spins if not. */
 void console_put(char c);
 

@@ -76,6 +76,12 @@ int os_process_start(unsigned *pid, const os_process_config_t *config, const cha
 int os_process_wait(unsigned pid, os_process_info_t *info, os_time_t timeout);
 
 /*
+ * The same for as long as it takes, while Ctrl-C on the console kills the process and is not input.
+ * OS_EBUSY also if another process is in the foreground.
+ */
+int os_process_wait_foreground(unsigned pid, os_process_info_t *info);
+
+/*
  * Has a process end: it runs no more of its program, and gives its memory back at no less than the
  * caller's priority. It must still be waited for. OS_OK if it has ended already. As
  * os_process_wait().

@@ -43,9 +43,10 @@ static os_task_t *task_at_cursor(void)
 static const char *wait_name(enum wait_kind kind)
 {
     static const char *const names[] = {
-        [WAIT_SLEEP] = "sleep", [WAIT_JOIN] = "join",   [WAIT_SEM] = "semaphore",
-        [WAIT_MUTEX] = "mutex", [WAIT_POOL] = "pool",   [WAIT_COND] = "condition",
-        [WAIT_QUEUE] = "queue", [WAIT_EVENT] = "event", [WAIT_WORK] = "work",
+        [WAIT_SLEEP] = "sleep",     [WAIT_JOIN] = "join",   [WAIT_SEM] = "semaphore",
+        [WAIT_MUTEX] = "mutex",     [WAIT_POOL] = "pool",   [WAIT_COND] = "condition",
+        [WAIT_QUEUE] = "queue",     [WAIT_EVENT] = "event", [WAIT_WORK] = "work",
+        [WAIT_PROCESS] = "process",
     };
 
     return names[kind];

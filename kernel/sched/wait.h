@@ -22,6 +22,7 @@ enum wait_kind {
     WAIT_QUEUE,
     WAIT_EVENT,
     WAIT_WORK,
+    WAIT_PROCESS,
 };
 
 /* OS_OK if the caller can wait now, or why not. */
