@@ -49,6 +49,7 @@ include $(TOP)tools/make/toolchain.mk
 include $(TOP)tools/make/kernel.mk
 include $(TOP)tools/make/libc.mk
 include $(TOP)tools/make/app.mk
+include $(TOP)tools/make/programs.mk
 include $(TOP)tools/make/image.mk
 include $(TOP)tools/make/qemu.mk
 include $(TOP)tools/make/trace.mk

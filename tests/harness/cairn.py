@@ -16,7 +16,8 @@ PROMPT = "cairn> "
 SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
-SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "QEMU_FLAGS", "RAM", "STOP"}
+SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "PROGRAMS", "QEMU_FLAGS",
+               "RAM", "STOP"}
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"

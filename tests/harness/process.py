@@ -19,7 +19,7 @@ BUILD_TIMEOUT = 300
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
                  "DEBUG", "DISK", "DISK_READONLY", "TRACE",
                  "EXTRA_CFLAGS", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
-                 "GDB_FLAGS", "GDB_SERVER", "LESSON", "STOP", "XLEN"}
+                 "GDB_FLAGS", "GDB_SERVER", "LESSON", "PROGRAMS", "STOP", "XLEN"}
 
 
 class Result(NamedTuple):

@@ -50,6 +50,10 @@ APP_SOURCES += $(call sources,tests/target/*.c)
 APP_CFLAGS += -I$(TOP)tests/target
 endif
 
+# app.mk adds to the command line's PROGRAMS, which would otherwise silence it.
+GIVEN_PROGRAMS := $(PROGRAMS)
+override undefine PROGRAMS
+
 include $(wildcard $(APP_DIR)/app.mk)
 
 # Each application is built in a folder of its own and shares the board's kernel objects, unless it

@@ -3,12 +3,12 @@
 
 LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(BOARD)/memory.ld
 LINK := $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(BOARD) \
-    -T $(TOP)os.ld $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(APP_LDFLAGS) \
-    $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
+    -T $(TOP)os.ld $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(PROGRAM_TABLE) \
+    $(APP_LDFLAGS) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
 $(eval $(call record,$(APP_OUT)/link,LINK))
 
 $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) \
-    $(APP_OUT)/link
+    $(PROGRAM_TABLE) $(APP_OUT)/link
 	$(call say,LD,$@)
 	$(Q)$(LINK) -o $@
 

@@ -54,8 +54,8 @@ lint-kernel:
 
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
-	$(call tidy,applications,$(LINT_APPS) $(LIBC_SOURCES), \
-	    $(TIDY_FLAGS) -I$(TOP)tests/target -isystem $(LIBC_INCLUDE))
+	$(call tidy,applications,$(LINT_APPS) $(LIBC_SOURCES) $(RUNTIME_OWN_SOURCES), \
+	    $(TIDY_FLAGS) $(PROGRAM_DEFINES) -I$(TOP)tests/target -isystem $(LIBC_INCLUDE))
 
 lint-host:
 	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))

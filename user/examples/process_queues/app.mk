@@ -1,0 +1,1 @@
+PROGRAMS += $(APP_DIR)/filter
