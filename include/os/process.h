@@ -94,6 +94,9 @@ int os_process_kill(unsigned pid);
  */
 int os_process_next(unsigned after, os_process_info_t *info);
 
+/* The name of the embedded program with this index, or NULL past the last. Any context; linear. */
+const char *os_process_program(size_t index);
+
 OS_END_DECLS
 
 #endif

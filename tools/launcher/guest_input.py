@@ -10,6 +10,7 @@ from typing import Any
 STDIN = 0
 CTRL_A = 0x01
 CTRL_D = b"\x04"
+PROMPT = b"cairn> "
 
 
 class Quit(Exception):
@@ -22,6 +23,7 @@ class Script:
     def __init__(self) -> None:
         self.ended = False
         self.in_line = False
+        self.last_output = b""
 
     def wants_reading(self, backlog: int) -> bool:
         return not self.ended and backlog == 0
@@ -33,6 +35,12 @@ class Script:
             return data
         self.ended = True
         return b"\n" + CTRL_D if self.in_line else CTRL_D
+
+    def answer(self, output: bytes) -> bytes:
+        """Repeats the end of input at each prompt, since a program may have taken it."""
+        seen = self.last_output + output
+        self.last_output = seen[1 - len(PROMPT):]
+        return CTRL_D if self.ended and PROMPT in seen else b""
 
     def close(self) -> None:
         pass

@@ -83,6 +83,8 @@ def relay(qemu: subprocess.Popen[bytes], source: Keyboard | Script, output: Outp
             if not data:
                 return final_status(qemu)
             show(output.feed(data))
+            if isinstance(source, Script):
+                backlog += source.answer(data)
         if STDIN in readable:
             backlog += source.read()
         if writable:

@@ -6,7 +6,7 @@ HOST_OUT := $(O)/host
 
 # lib/string.c would replace the C library's functions, so its test includes it under other names.
 HOST_SOURCES := $(filter-out $(TOP)lib/string.c, \
-    $(call sources,$(MM_SOURCES) kernel/machine/*.c lib/*.c tests/host/support/*.c))
+    $(call sources,$(MM_SOURCES) kernel/machine/*.c kernel/proc/elf.c lib/*.c tests/host/support/*.c))
 HOST_TESTS := $(basename $(notdir $(call sources,tests/host/test_*.c)))
 HOST_MODELS := $(basename $(notdir $(call sources,tests/host/model_*.c)))
 
