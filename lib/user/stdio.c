@@ -117,6 +117,8 @@ static ssize_t fail(int code)
     return -1;
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): picolibc names them its way */
+
 /* Weak like write(), since ISO C leaves both names to the program. */
 __attribute__((weak)) ssize_t read(int file, void *buffer, size_t size)
 {
@@ -145,3 +147,5 @@ __attribute__((weak)) ssize_t write(int file, const void *text, size_t size)
 
     return result >= 0 ? result : fail(result == OS_EFAULT ? EFAULT : EINVAL);
 }
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

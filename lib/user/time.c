@@ -9,6 +9,8 @@
 /* ISO C leaves POSIX's names to the program, so each of those here gives way. */
 #define WEAK __attribute__((weak))
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): picolibc names them its way */
+
 WEAK int clock_gettime(clockid_t which, struct timespec *time)
 {
     if (which != CLOCK_REALTIME && which != CLOCK_MONOTONIC) {
@@ -63,3 +65,5 @@ WEAK unsigned sleep(unsigned seconds)
     os_sys_sleep(OS_SEC(seconds));
     return 0;
 }
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
