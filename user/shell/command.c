@@ -12,8 +12,9 @@ static const struct command help_commands[] = {
 };
 
 static const struct command *const groups[] = {
-    help_commands, memory_commands, picture_commands, audit_commands,  task_commands,
-    top_commands,  demo_commands,   disk_commands,    system_commands, NULL,
+    help_commands,  memory_commands, picture_commands, vm_commands,
+    audit_commands, task_commands,   top_commands,     process_commands,
+    demo_commands,  disk_commands,   system_commands,  NULL,
 };
 
 /* Says so if there is no such command. */

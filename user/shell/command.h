@@ -19,9 +19,11 @@ struct command {
 /* Each group ends with an entry that has no name. */
 extern const struct command memory_commands[];
 extern const struct command picture_commands[];
+extern const struct command vm_commands[];
 extern const struct command audit_commands[];
 extern const struct command task_commands[];
 extern const struct command top_commands[];
+extern const struct command process_commands[];
 extern const struct command demo_commands[];
 extern const struct command disk_commands[];
 extern const struct command system_commands[];
@@ -31,6 +33,9 @@ void command_run_line(char *line);
 
 /* Reads an argument as a number, or says why it is not one and gives false. */
 bool command_number(const char *word, uintptr_t *value);
+
+/* Says how each process that has ended in the background did so, and forgets it. */
+void process_report_ended(void);
 
 /* The bytes that are free in the page and block layers together. */
 size_t memory_free_bytes(void);

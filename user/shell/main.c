@@ -27,6 +27,7 @@ int main(void)
     for (;;) {
         editor_event_t event;
 
+        process_report_ended();
         os_printf("cairn> ");
         int result = read_line(&event);
 
