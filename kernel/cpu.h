@@ -17,6 +17,7 @@ struct cpu {
     uintptr_t charged_until;    /* clock ticks up to which CPU time is accounted for */
     const struct machine_cpu *description;
     struct os_timeout slice_end;
+    const struct process *resident; /* whose address space it is in, if any */
 };
 
 extern struct cpu cpus[CONFIG_CPUS];

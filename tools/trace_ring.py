@@ -22,7 +22,7 @@ SEARCHED_BYTES = 32 << 20
 # In the order of enum trace_layer and enum wait_kind.
 LAYERS = ("page", "block", "slab", "heap", "pool", "domain", "malloc")
 WAITS = ("none", "sleep", "join", "semaphore", "mutex", "pool", "condition", "queue", "event",
-         "work")
+         "work", "process")
 
 
 class Kind(enum.IntEnum):

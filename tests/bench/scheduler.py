@@ -6,6 +6,7 @@ from runner import Build
 
 
 def kernel_figures(options):
-    output = Build(options.build_dir, options.board).boot("tests/bench/kernel")
+    build = Build(options.build_dir, options.board)
+    output = build.boot("tests/bench/kernel") + build.boot("tests/bench/syscall")
     for name, value in re.findall(r"^([a-z_0-9]+) (\d+\.\d)$", output, re.MULTILINE):
         yield name, float(value)

@@ -10,6 +10,7 @@
 typedef uintptr_t irq_state_t;
 
 #define IRQ_STATE_MASKED ((irq_state_t)0)
+#define IRQ_STATE_ON ((irq_state_t)STATUS_IE)
 
 static ALWAYS_INLINE irq_state_t arch_irq_save(void)
 {
