@@ -112,7 +112,9 @@ static int listen(void)
 {
     char byte;
 
-    return (int)os_syscall(OS_SYS_READ, (long)&byte, 1, OS_FOREVER, 0);
+    while (os_syscall(OS_SYS_READ, (long)&byte, 1, OS_FOREVER, 0) == 1)
+        continue;
+    return 1;
 }
 
 static int doubler(void)
