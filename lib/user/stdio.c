@@ -111,6 +111,14 @@ FILE *const stdin = &in;
 FILE *const stdout = &out;
 FILE *const stderr = &errors;
 
+/* In place of picolibc's, which faults on the NULL that stands for all streams. */
+int fflush(FILE *stream)
+{
+    if (!stream)
+        stream = stdout;
+    return stream->flush ? stream->flush(stream) : 0;
+}
+
 static ssize_t fail(int code)
 {
     errno = code;

@@ -95,8 +95,10 @@ TABLE_NOTE := $(if $(CAN_EMBED), \
 TELL_TABLE_NOTE = $(if $(strip $(TABLE_NOTE)),@echo $(call quote,PROGRAMS: $(strip $(TABLE_NOTE))) >&2)
 $(eval $(call record,$(TABLE_OUT)/members,TABLE_RECORD,TELL_TABLE_NOTE))
 
+$(TABLE_OUT)/programs.s: $(TOP)tools/make/programs.s $(TABLE_OUT)/members \
+    $(foreach dir,$(PROGRAM_DIRS),$(call program_out,$(dir))/stripped.elf)
+	$(Q){ cat $<; printf '%s\n' $(TABLE_ROWS) end_of_programs; } >$@
+
 PROGRAM_TABLE := $(TABLE_OUT)/programs.o
-$(PROGRAM_TABLE): $(TOP)tools/make/programs.s $(TABLE_OUT)/members \
-    $(foreach dir,$(PROGRAM_DIRS),$(call program_out,$(dir))/stripped.elf) | $(KERNEL_OUT)/flags
-	$(Q){ cat $<; printf '%s\n' $(TABLE_ROWS) end_of_programs; } | \
-	    $(CROSS_CC) $(MACHINE_FLAGS) -x assembler -c - -o $@
+$(PROGRAM_TABLE): $(TABLE_OUT)/programs.s | $(KERNEL_OUT)/flags
+	$(call compile,$(MACHINE_FLAGS))

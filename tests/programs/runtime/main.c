@@ -114,6 +114,7 @@ int main(int argc, char **argv)
         free(kept); /* NOLINT(clang-analyzer-unix.Malloc) */
     }
     CHECK(atexit(at_end) == 0);
+    CHECK(fflush(NULL) == 0);
     check_start();
     check_time();
     check_malloc_edges();
