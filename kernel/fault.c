@@ -8,6 +8,7 @@
 #include "kernel/cpu.h"
 #include "kernel/fault_report.h"
 #include "kernel/sched/stack.h"
+#include "kernel/sched/task.h"
 #include "kernel/sections.h"
 #include "lib/format.h"
 
@@ -85,7 +86,16 @@ static os_fault_t classify(const char *cause, uintptr_t address, const struct un
     os_fault_t fault = describe(OS_FAULT_TRAP, cause, address, frame->pc, sp);
 
     fault.in_interrupt |= sp - IRQ_STACK_GUARD < (1U << CONFIG_PAGE_SHIFT);
-    if (depth == 1 && stack_is_to_blame(&fault, sp)) {
+    if (depth > 1)
+        return fault;
+
+    /* A switch saves registers below sp, and by then the next task counts as the current one. */
+    const bool below_sp = !fault.in_interrupt && sp - address < (1U << CONFIG_PAGE_SHIFT);
+    os_task_t *switching = below_sp ? registry_find_overflowed(address) : NULL;
+
+    if (switching)
+        fault.task = switching;
+    if (switching || stack_is_to_blame(&fault, sp)) {
         fault.kind = OS_FAULT_STACK_OVERFLOW;
         fault.cause = "stack overflow";
     }

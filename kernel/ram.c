@@ -5,7 +5,10 @@
 #include "kernel/fault.h"
 #include "kernel/mm/boot.h"
 #include "kernel/mm/map.h"
+#include "kernel/mm/vm/kernel_map.h"
 #include "kernel/sections.h"
+#include "kernel/system.h"
+#include "lib/bits.h"
 #include "lib/compiler.h"
 
 static INIT_CODE uint64_t physical(uintptr_t address)
@@ -68,8 +71,24 @@ INIT_CODE size_t ram_usable_pages(uint64_t base, size_t size)
     return count;
 }
 
+volatile void *os_vm_map_device(uint64_t physical, size_t size)
+{
+    if (size == 0 || physical >= vm_device_limit || size > vm_device_limit - physical)
+        return NULL;
+    for (unsigned i = 0; i < this_machine.ram_count; i++) {
+        const struct range bank = this_machine.ram[i];
+        const uint64_t start = ALIGN_DOWN(bank.base, (uint64_t)PAGE_SIZE);
+
+        if (physical + size > start &&
+            physical < ALIGN_UP(bank.base + bank.size, (uint64_t)PAGE_SIZE))
+            return NULL;
+    }
+    return arch_map_device(physical);
+}
+
 size_t ram_free_init(void)
 {
+    vm_retire_init();
     return mm_release((void *)INIT_TEXT_START, (void *)INIT_TEXT_END) +
            mm_release((void *)INIT_DATA_START, (void *)INIT_DATA_END);
 }

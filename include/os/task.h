@@ -27,6 +27,7 @@ enum {
     OS_TASK_COOPERATIVE = 1 << 0, /* no other task preempts it: it runs until it waits or yields */
     OS_TASK_DETACHED = 1 << 1,    /* nobody will join it: its memory goes back when it ends */
     OS_TASK_SUSPENDED = 1 << 2,   /* does not start until os_task_resume() */
+    OS_TASK_GUARDED = 1 << 3,     /* an overflow of its stack faults at once; needs an MMU */
 };
 
 typedef struct os_task os_task_t;
@@ -66,14 +67,14 @@ typedef struct {
 
 /*
  * Starts a task, with its stack and control block from its domain, or else from the block layer.
- * `task` may be NULL, which makes it detached. Tasks only; linear in the stack size, with
- * interrupts on.
+ * `task` may be NULL, which makes it detached. A guarded stack takes whole pages and one more, and
+ * gives OS_ENOTSUP without an MMU. Tasks only; linear in the stack size, with interrupts on.
  */
 int os_task_create(os_task_t **task, const os_task_config_t *config);
 
 /*
  * The same in the caller's storage, which may have any alignment. OS_EINVAL if the stack is too
- * small to start on, or a domain is given; OS_EBUSY if `task` is in use.
+ * small to start on, or a domain or a guard is asked for; OS_EBUSY if `task` is in use.
  */
 int os_task_init(os_task_t *task, void *stack, size_t stack_size, const os_task_config_t *config);
 

@@ -40,7 +40,7 @@ uint64_t arch_ram_limit(void);
 /* Makes every bank reachable through phys_to_virt(), and protects the image as far as it can. */
 void arch_map_ram(const struct machine *machine);
 
-/* A pointer to what lies at a physical address. Works from the first line of C. */
+/* A pointer to a device. Works from the first line of C, and until arch_map_ram() for RAM too. */
 void *arch_map_device(uint64_t physical);
 
 /* The console and the power switch that need no devicetree. Powering off may fail, and return. */

@@ -7,6 +7,7 @@
 #include "kernel/deadline.h"
 #include "kernel/lock.h"
 #include "kernel/mm/boot.h"
+#include "kernel/mm/vm/kernel_map.h"
 #include "kernel/system.h"
 #include "lib/string.h"
 
@@ -203,7 +204,7 @@ void virtio_submit(struct virtio_device *device, const struct virtio_buffer *buf
     volatile struct virtio_queue *queue = device->queue;
 
     for (unsigned i = 0; i < count; i++) {
-        queue->descriptors[i].address = virt_to_phys(buffers[i].start);
+        queue->descriptors[i].address = virt_to_phys(vm_linear(buffers[i].start));
         queue->descriptors[i].size = (uint32_t)buffers[i].size;
         queue->descriptors[i].flags = (i + 1 < count ? DESCRIPTOR_HAS_NEXT : 0) |
                                       (buffers[i].device_writes ? DESCRIPTOR_DEVICE_WRITES : 0);

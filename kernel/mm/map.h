@@ -41,6 +41,7 @@ struct page {
             uint16_t owner;
             uint16_t references; /* 0 while the run is being put together or taken apart */
             bool pinned;
+            uint16_t entries; /* of a page table: how many are valid */
         };
         uint64_t tags; /* PAGE_BLOCKS: four bits a block for the layer above; 0 in a fresh page */
     };

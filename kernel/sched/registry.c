@@ -34,6 +34,17 @@ void registry_remove(os_task_t *task)
     list_remove(&task->all);
 }
 
+os_task_t *registry_find_overflowed(uintptr_t address)
+{
+    for (struct os_link *link = all_tasks.next; link != &all_tasks; link = link->next) {
+        os_task_t *task = container_of(link, os_task_t, all);
+
+        if ((uintptr_t)task->stack_bottom - 1 - address < os_page_size())
+            return task;
+    }
+    return NULL;
+}
+
 /* NULL at the end of the list. */
 static os_task_t *task_at_cursor(void)
 {

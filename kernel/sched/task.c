@@ -4,12 +4,13 @@
 #include <os/block.h>
 
 #include "kernel/mm/domain.h"
+#include "kernel/mm/vm/kernel_map.h"
 #include "kernel/sched/slice.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/wait.h"
 #include "lib/bits.h"
 
-enum { ALL_FLAGS = OS_TASK_COOPERATIVE | OS_TASK_DETACHED | OS_TASK_SUSPENDED };
+enum { ALL_FLAGS = OS_TASK_COOPERATIVE | OS_TASK_DETACHED | OS_TASK_SUSPENDED | OS_TASK_GUARDED };
 
 unsigned living_tasks;
 
@@ -23,7 +24,7 @@ static int config_refusal(const os_task_config_t *config)
         return OS_EINVAL;
     if (config->time_slice < 0 || (config->time_slice && config->flags & OS_TASK_COOPERATIVE))
         return OS_EINVAL;
-    return OS_OK;
+    return config->flags & OS_TASK_GUARDED && !CONFIG_MMU ? OS_ENOTSUP : OS_OK;
 }
 
 void task_prepare(os_task_t *task, void *stack, size_t size, const os_task_config_t *config)
@@ -63,7 +64,8 @@ int os_task_init(os_task_t *task, void *stack, size_t stack_size, const os_task_
 
     if (refusal)
         return refusal;
-    if (!task || config->domain || !stack_fits(stack, stack_size))
+    if (!task || config->domain || config->flags & OS_TASK_GUARDED ||
+        !stack_fits(stack, stack_size))
         return OS_EINVAL;
     /* After a warm reset, RAM can hold what only looks like a task. */
     if (task_is_valid(task) && registry_contains(task))
@@ -79,9 +81,8 @@ struct charged_task {
 };
 
 /* The run is pinned, so that the domain's other users cannot free it from under the task. */
-static int take_from_domain(os_domain_t *domain, size_t stack_size, char **memory)
+static int take_from_domain(os_domain_t *domain, size_t size, char **memory)
 {
-    const size_t size = stack_size + sizeof(struct charged_task);
     const int refusal = domain_enter(domain);
 
     if (refusal)
@@ -91,32 +92,82 @@ static int take_from_domain(os_domain_t *domain, size_t stack_size, char **memor
         domain_leave(domain);
         return OS_ENOMEM;
     }
-    ((struct charged_task *)(void *)(*memory + stack_size))->domain = domain;
     return os_domain_pin(domain, *memory);
 }
 
-static int take_from_blocks(size_t stack_size, char **memory)
+static void give_to_domain(os_domain_t *domain, void *memory)
 {
-    *memory = os_block_alloc(stack_size + sizeof(os_task_t));
-    return *memory ? OS_OK : OS_ENOMEM;
+    os_domain_unpin(domain, memory);
+    os_domain_free(domain, memory);
+    domain_leave(domain);
+}
+
+/* Where a new task lies. */
+struct task_memory {
+    os_task_t *task;
+    char *stack;
+    size_t stack_size;
+};
+
+/* The control block lies above the stack, where an overflow leaves its name readable. */
+static int take_plain(os_domain_t *domain, struct task_memory *memory)
+{
+    const size_t size = memory->stack_size;
+    int result;
+
+    if (domain) {
+        result = take_from_domain(domain, size + sizeof(struct charged_task), &memory->stack);
+    } else {
+        memory->stack = os_block_alloc(size + sizeof(os_task_t));
+        result = memory->stack ? OS_OK : OS_ENOMEM;
+    }
+    if (result == OS_OK)
+        memory->task = (os_task_t *)(void *)(memory->stack + size);
+    return result;
+}
+
+static void give_guarded(os_domain_t *domain, void *run)
+{
+    if (domain)
+        give_to_domain(domain, run);
+    else
+        os_page_free(run);
+}
+
+/* The first page holds the control block. Where the stack is used, that page is the guard. */
+static int take_guarded(os_domain_t *domain, struct task_memory *memory)
+{
+    const size_t page = os_page_size(), size = ALIGN_UP(memory->stack_size, page);
+    char *run = domain ? NULL : os_page_alloc(size / page + 1, 0);
+    const int result = domain ? take_from_domain(domain, size + page, &run) : OS_ENOMEM;
+
+    if (!run)
+        return result;
+    *memory = (struct task_memory){(os_task_t *)(void *)run, vm_stack_map(run + page, size), size};
+    if (memory->stack)
+        return OS_OK;
+    give_guarded(domain, run);
+    return OS_ENOMEM;
 }
 
 void task_free(os_task_t *task)
 {
-    void *memory = task->stack_bottom;
+    os_domain_t *domain =
+        task->flags & TASK_CHARGED ? container_of(task, struct charged_task, task)->domain : NULL;
 
-    if (task->flags & TASK_CHARGED) {
-        os_domain_t *domain = container_of(task, struct charged_task, task)->domain;
+    if (CONFIG_MMU && task->flags & TASK_GUARDED) {
+        os_page_info_t run;
 
-        os_domain_unpin(domain, memory);
-        os_domain_free(domain, memory);
-        domain_leave(domain);
+        os_page_info(task, &run);
+        vm_stack_unmap(task->stack_bottom, (run.count - 1) * os_page_size());
+        give_guarded(domain, task);
+    } else if (domain) {
+        give_to_domain(domain, task->stack_bottom);
     } else {
-        os_block_free(memory);
+        os_block_free(task->stack_bottom);
     }
 }
 
-/* The control block lies above the stack, where an overflow leaves its name readable. */
 int os_task_create(os_task_t **task, const os_task_config_t *config)
 {
     const int refusal = config_refusal(config);
@@ -131,19 +182,22 @@ int os_task_create(os_task_t **task, const os_task_config_t *config)
     if (wanted > SIZE_MAX / 2)
         return OS_ENOMEM;
 
-    const size_t size = ALIGN_UP(wanted, 16) + stack_tls_bytes();
-    char *memory;
-    const int result = config->domain ? take_from_domain(config->domain, size, &memory)
-                                      : take_from_blocks(size, &memory);
+    const bool guarded = CONFIG_MMU && config->flags & OS_TASK_GUARDED;
+    struct task_memory memory = {.stack_size = ALIGN_UP(wanted, 16) + stack_tls_bytes()};
+    const int result =
+        guarded ? take_guarded(config->domain, &memory) : take_plain(config->domain, &memory);
 
     if (result)
         return result;
 
-    os_task_t *created = (os_task_t *)(void *)(memory + size);
+    os_task_t *created = memory.task;
 
-    task_prepare(created, memory, size, config);
-    created->flags |=
-        TASK_ALLOCATED | (task ? 0 : TASK_DETACHED) | (config->domain ? TASK_CHARGED : 0);
+    task_prepare(created, memory.stack, memory.stack_size, config);
+    created->flags |= TASK_ALLOCATED | (task ? 0 : TASK_DETACHED) | (guarded ? TASK_GUARDED : 0);
+    if (config->domain) {
+        created->flags |= TASK_CHARGED;
+        container_of(created, struct charged_task, task)->domain = config->domain;
+    }
     if (task)
         *task = created; /* before it runs: it may well read this */
     return launch(created);

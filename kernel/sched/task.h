@@ -12,6 +12,7 @@ enum {
     TASK_CLAIMED = 1 << 3, /* another is joining it */
     TASK_JOINING = 1 << 4, /* it has claimed the task in its wait_data */
     TASK_CHARGED = 1 << 5, /* allocated from a domain */
+    TASK_GUARDED = 1 << 6, /* the task starts its allocation, and the stack is mapped elsewhere */
 };
 
 /* Starts the idle task and one that runs `entry`, and gives the CPU to them. */
@@ -30,5 +31,8 @@ extern unsigned living_tasks;
 void registry_add(os_task_t *task);
 void registry_remove(os_task_t *task);
 bool registry_contains(const os_task_t *task);
+
+/* The task whose stack ends within a page above the address, or NULL. For a fault's report only. */
+os_task_t *registry_find_overflowed(uintptr_t address);
 
 #endif

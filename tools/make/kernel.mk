@@ -2,6 +2,8 @@
 
 PORT_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES))
 PORTABLE_SOURCES := $(call sources,kernel/*.c $(MM_SOURCES) kernel/sched/*.c kernel/machine/*.c lib/*.c)
+PORT_SOURCES += $(call sources,kernel/mm/$(if $(filter 1,$(HAS_MMU)),vm,no_vm)/*.c)
+PORT_SOURCES += $(call sources,kernel/proc/$(if $(filter 1,$(HAS_MMU)),,no_mmu/)*.c)
 KERNEL_SOURCES := $(PORT_SOURCES) \
     $(filter-out $(if $(filter 0,$(TRACE)),$(TOP)kernel/trace.c),$(PORTABLE_SOURCES))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)

@@ -44,7 +44,8 @@ class Memory(PageMap):
     @cached_property
     def _users(self) -> Dict[int, str]:
         """The allocations that the kernel has made for its own objects, by address."""
-        return {**{task["stack_bottom"]: f"task {task.text('name')}" for task in self.tasks
+        return {**{task.address if task["flags"] & constant("TASK_GUARDED") else
+                   task["stack_bottom"]: f"task {task.text('name')}" for task in self.tasks
                    if task["flags"] & constant("TASK_ALLOCATED")},
                 **{domain.address: f"domain {domain.text('name')}" for domain in self.domains},
                 **{at: f"cache {cache.text('name')}" for at, cache in self.caches.items()}}
@@ -66,7 +67,10 @@ class Memory(PageMap):
         return names.get(owner, f"owner {owner}")
 
     def of_run(self, run: Run) -> Allocation:
-        return Allocation(run.address, run.size, "page", self.run_owner(run))
+        owner = self.run_owner(run)
+        if run.descriptor["owner"] == constant("OWNER_APPLICATION"):
+            owner = self._users.get(run.address, owner)
+        return Allocation(run.address, run.size, "page", owner)
 
     def of_stretch(self, stretch: Stretch) -> Allocation:
         owner = ("malloc" if stretch.tags[0] == constant("TAG_MALLOC")

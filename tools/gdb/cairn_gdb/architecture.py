@@ -2,9 +2,23 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import gdb
+
+
+class Entries(NamedTuple):
+    """How to read a valid page-table entry: the counterpart of arch_pte.h."""
+    address: Callable[[int], int]
+    is_table: Callable[[int, int], bool]  # given the level too
+    writable: Callable[[int], bool]
+    executable: Callable[[int], bool]
+
+
+SV39 = Entries(address=lambda entry: entry >> 10 << 12,
+               is_table=lambda entry, level: level > 0 and not entry & 0b1110,
+               writable=lambda entry: bool(entry & 0b100),
+               executable=lambda entry: bool(entry & 0b1000))
 
 
 class Architecture(NamedTuple):
@@ -13,12 +27,13 @@ class Architecture(NamedTuple):
     return_address: str  # at a function's first instruction
     switched: dict[str, int]  # where arch_switch() leaves each register, in words from saved_sp
     new_task: tuple[str, str]  # the registers that hold a new task's entry and its argument
+    entries: Entries
 
 
 ARCHITECTURES = {
     "riscv": Architecture(first_argument="a0", later_arguments=("a1", "a2"), return_address="ra",
                           switched={"pc": -1, "ra": -1, **{f"s{n}": -3 - n for n in range(12)}},
-                          new_task=("s0", "s1")),
+                          new_task=("s0", "s1"), entries=SV39),
 }
 
 

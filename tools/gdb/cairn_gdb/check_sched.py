@@ -6,6 +6,7 @@ from .allocations import Memory
 from .kernel import read_word, word_size
 from .memory import counted
 from .records import Record, address_of, constant, kernel_variable, layout, linked, require
+from .vm import linear
 
 
 def _name(task: Record) -> str:
@@ -41,7 +42,7 @@ def check_stacks(memory: Memory) -> str:
     running = {cpu["current"] for cpu in _cpus()}
     for task in memory.tasks:
         bottom, top = task["stack_bottom"], task["stack_top"]
-        require(bottom < top and memory.ram.holds(bottom, word_size()),
+        require(bottom < top and memory.ram.holds(linear(bottom), word_size()),
                 f"the stack of {_name(task)} is not in RAM", bottom)
         require(read_word(bottom) == bottom, f"the canary of {_name(task)} was overwritten", bottom)
         require(task.address in running or task["state"] == constant("TASK_ENDED")
