@@ -114,7 +114,7 @@ static void write_arguments(const struct process *process, const char *const *ar
 {
     uintptr_t text = process->argv + (process->argc + 1) * sizeof text;
 
-    for (size_t i = 0; i < process->argc; i++) {
+    for (size_t i = 0; argv[i]; i++) {
         const size_t size = strlen(argv[i]) + 1;
 
         user_write(process, process->argv + i * sizeof text, &text, sizeof text);

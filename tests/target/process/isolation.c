@@ -93,11 +93,13 @@ static void an_endless_loop_shares_with_its_equals(void)
     kill_and_finish(loop);
 }
 
+static volatile bool hog_is_gone;
+
 static int keep_time(void *worst)
 {
     os_time_t due = os_time_now(), *latest = worst;
 
-    for (int period = 0; period < 150; period++) {
+    while (!hog_is_gone) {
         due += OS_MS(1);
         os_sleep_until(due);
 
@@ -112,17 +114,22 @@ static void a_1_khz_task_misses_no_period(void)
 {
     os_time_t worst = 0;
     os_page_stats_t pages;
+    os_process_info_t info;
+
+    CHECK_OK(os_page_stats(&pages));
+
     os_task_t *clock = spawn(OS_PRIORITY_MAX, keep_time, &worst);
     const unsigned hog = start_with((os_process_config_t){.priority = HIGH}, "hog", 0);
 
-    os_sleep(OS_MS(120));
-    CHECK_OK(os_process_kill(hog));
-
-    const os_process_info_t info = finish(hog);
-
+    /* Until it has had all of the memory, and is giving it back for the next round. */
+    do {
+        os_sleep(OS_MS(10));
+        CHECK_OK(os_process_next(0, &info));
+        CHECK_EQUAL(info.state, OS_PROCESS_RUNNING);
+    } while (info.peak < pages.free * 9 / 10 || info.pages > info.peak * 9 / 10);
+    kill_and_finish(hog);
+    hog_is_gone = true;
     join(clock);
-    os_page_stats(&pages);
-    CHECK(info.peak > pages.free * 9 / 10);
     CHECK(worst < OS_US(20));
 }
 
