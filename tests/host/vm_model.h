@@ -39,28 +39,28 @@ static struct cell {
     unsigned flags;  /* 0 if it is not mapped */
 } cells[CELLS];
 
-static struct vm_space space;
+static struct vm_space subject;
 static os_domain_t domain;
 static const struct vm_space *active;
 static size_t flushes, synced, breaks;
 static uintptr_t watched; /* counts in `breaks` the flushes during which it is not mapped */
 
-void arch_vm_activate(const struct vm_space *next)
+void arch_vm_activate(const struct vm_space *space)
 {
-    active = next;
+    active = space;
 }
 
-bool arch_vm_is_active(const struct vm_space *which)
+bool arch_vm_is_active(const struct vm_space *space)
 {
-    return active == which;
+    return active == space;
 }
 
-void arch_vm_flush(const struct vm_space *which)
+void arch_vm_flush(const struct vm_space *space)
 {
     uint64_t physical;
 
     flushes++;
-    breaks += watched && vm_translate(which, watched, 0, &physical) != OS_OK;
+    breaks += watched && vm_translate(space, watched, 0, &physical) != OS_OK;
 }
 
 void arch_vm_sync_code(const void *code, size_t size)
@@ -78,7 +78,7 @@ static int start(void **state)
     kernel_space.root = table_alloc(&kernel_space);
     kernel_space.root[256] = pte_table(virt_to_phys(table_alloc(&kernel_space)));
     domain = (os_domain_t){0};
-    return os_domain_init(&domain, "tables", 0, SIZE_MAX) || vm_space_init(&space, &domain);
+    return os_domain_init(&domain, "tables", 0, SIZE_MAX) || vm_space_init(&subject, &domain);
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): three levels */
@@ -102,11 +102,11 @@ static void compare_at(uintptr_t address, struct cell cell)
     uint64_t physical = 0;
     os_vm_walk_t walk;
 
-    vm_walk(&space, address, &walk);
+    vm_walk(&subject, address, &walk);
     REQUIRE(walk.page.flags == cell.flags);
-    REQUIRE(vm_translate(&space, address, cell.flags, &physical) == (cell.flags ? 0 : OS_ENOENT));
+    REQUIRE(vm_translate(&subject, address, cell.flags, &physical) == (cell.flags ? 0 : OS_ENOENT));
     REQUIRE(!cell.flags || physical == address + cell.offset);
-    REQUIRE(!cell.flags || vm_translate(&space, address, OS_VM_DEVICE, &physical) == OS_EPERM);
+    REQUIRE(!cell.flags || vm_translate(&subject, address, OS_VM_DEVICE, &physical) == OS_EPERM);
 }
 
 static void compare(void)
@@ -116,7 +116,7 @@ static void compare(void)
         compare_at(edge(n) + model_below(edge(n + 1) - edge(n)), cells[n]);
         compare_at(edge(n + 1) - 1, cells[n]);
     }
-    REQUIRE(count_tables(space.root, ROOT_LEVEL) == domain.used);
+    REQUIRE(count_tables(subject.root, ROOT_LEVEL) == domain.used);
     REQUIRE(!host_irq_masked);
 }
 
@@ -125,7 +125,7 @@ static void compare_listing(void)
     os_vm_mapping_t mapping = {0};
     size_t bytes = 0;
 
-    while (vm_next(&space, mapping.address + mapping.size, &mapping) == OS_OK) {
+    while (vm_next(&subject, mapping.address + mapping.size, &mapping) == OS_OK) {
         const struct cell said = {mapping.physical - mapping.address, mapping.flags};
 
         compare_at(mapping.address, said);
@@ -160,9 +160,9 @@ static int attempt(const struct change *change)
     const uintptr_t address = edge(change->first), size = edge(change->end) - address;
 
     if (change->kind == MAP)
-        return vm_map(&space, address, address + change->cell.offset, size, change->cell.flags);
-    return change->kind == UNMAP ? vm_unmap(&space, address, size)
-                                 : vm_protect(&space, address, size, change->cell.flags);
+        return vm_map(&subject, address, address + change->cell.offset, size, change->cell.flags);
+    return change->kind == UNMAP ? vm_unmap(&subject, address, size)
+                                 : vm_protect(&subject, address, size, change->cell.flags);
 }
 
 static int apply_to_model(const struct change *change)
@@ -203,8 +203,8 @@ static void follows_the_model(void **state)
         compare_listing();
     }
     assert_true(failures > 500);
-    vm_activate(&space);
-    vm_space_destroy(&space);
+    vm_activate(&subject);
+    vm_space_destroy(&subject);
     assert_int_equal(domain.used, 0);
     assert_ptr_equal(active, &kernel_space);
     REQUIRE_SOUND(os_page_check());
@@ -214,23 +214,23 @@ static size_t page_size_at(uintptr_t address)
 {
     os_vm_walk_t walk;
 
-    vm_walk(&space, address, &walk);
+    vm_walk(&subject, address, &walk);
     return walk.page.size;
 }
 
 static void large_pages_are_used_and_split(void **state)
 {
     (void)state;
-    assert_int_equal(vm_map(&space, GIB, GIB, GIB + 2 * MIB + PAGE_SIZE, USER_DATA), OS_OK);
+    assert_int_equal(vm_map(&subject, GIB, GIB, GIB + 2 * MIB + PAGE_SIZE, USER_DATA), OS_OK);
     assert_int_equal(page_size_at(GIB), GIB);
     assert_int_equal(page_size_at(2 * GIB), 2 * MIB);
     assert_int_equal(page_size_at(2 * GIB + 2 * MIB), PAGE_SIZE);
     watched = GIB;
-    assert_int_equal(vm_protect(&space, GIB + PAGE_SIZE, PAGE_SIZE, USER), OS_OK);
+    assert_int_equal(vm_protect(&subject, GIB + PAGE_SIZE, PAGE_SIZE, USER), OS_OK);
     assert_int_equal(breaks, PTE_BREAK_BEFORE_MAKE ? 2 : 0);
     assert_int_equal(page_size_at(GIB), PAGE_SIZE);
     assert_int_equal(page_size_at(GIB + 2 * MIB), 2 * MIB);
-    assert_int_equal(vm_unmap(&space, 0, VM_USER_END), OS_OK);
+    assert_int_equal(vm_unmap(&subject, 0, VM_USER_END), OS_OK);
     assert_int_equal(domain.used, 1);
 }
 
@@ -240,18 +240,18 @@ static void wrong_arguments_are_refused(void **state)
     uint64_t physical;
 
     (void)state;
-    assert_int_equal(vm_map(&space, 0, 0, PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB + 1, 0, PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, 1, PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, 0, 0, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, 0, -PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, -PAGE_SIZE, 2 * PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, last, 0, 2 * PAGE_SIZE, USER), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, 0, PAGE_SIZE, USER_DATA | OS_VM_EXECUTE), OS_EINVAL);
-    assert_int_equal(vm_map(&space, GIB, 0, PAGE_SIZE, OS_VM_READ), OS_EINVAL);
-    assert_int_equal(vm_unmap(&space, VM_KERNEL_START, PAGE_SIZE), OS_EINVAL);
-    assert_int_equal(vm_map(&space, last, 0, PAGE_SIZE, USER), OS_OK);
-    assert_int_equal(vm_translate(&space, last + 2 * VM_USER_END, 0, &physical), OS_ENOENT);
+    assert_int_equal(vm_map(&subject, 0, 0, PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB + 1, 0, PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, 1, PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, 0, 0, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, 0, -PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, -PAGE_SIZE, 2 * PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, last, 0, 2 * PAGE_SIZE, USER), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, 0, PAGE_SIZE, USER_DATA | OS_VM_EXECUTE), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, GIB, 0, PAGE_SIZE, OS_VM_READ), OS_EINVAL);
+    assert_int_equal(vm_unmap(&subject, VM_KERNEL_START, PAGE_SIZE), OS_EINVAL);
+    assert_int_equal(vm_map(&subject, last, 0, PAGE_SIZE, USER), OS_OK);
+    assert_int_equal(vm_translate(&subject, last + 2 * VM_USER_END, 0, &physical), OS_ENOENT);
 }
 
 static void the_kernels_root_is_shared_and_fixed(void **state)
@@ -260,11 +260,11 @@ static void the_kernels_root_is_shared_and_fixed(void **state)
     uint64_t physical;
 
     (void)state;
-    assert_int_equal(space.root[256], PTE_ONE_ROOT ? before : 0);
+    assert_int_equal(subject.root[256], PTE_ONE_ROOT ? before : 0);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START + GIB, 0, GIB, OS_VM_READ), OS_EINVAL);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START, 0, PAGE_SIZE, USER), OS_EINVAL);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START, 0, PAGE_SIZE, OS_VM_READ), OS_OK);
-    assert_int_equal(vm_translate(&space, VM_KERNEL_START, 0, &physical), OS_ENOENT);
+    assert_int_equal(vm_translate(&subject, VM_KERNEL_START, 0, &physical), OS_ENOENT);
 }
 
 #define WALKER_TESTS                                                   \

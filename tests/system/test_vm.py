@@ -75,12 +75,11 @@ def test_gdb_walks_as_the_shell_does(cairn):
 def test_gdb_knows_a_guarded_stack(cairn):
     output = cairn.debug("virt", "walls", [
         "break *os_console_read", "continue", "set $pc = $ra", "break culprit", "continue",
-        "os check", "os leaks", "os vm $sp", "os vm $sp - 8192"])
+        "os check", "os leaks", "os vm $sp - 8", "os vm $sp - 8192"])
     assert "is not in RAM" not in output and "3 stacks" in output, output
     assert "task culprit" in output
     assert re.search(r"^0xffffffd\w+ is physical .* rw- kernel$", output, re.M)
-    assert re.search(r"^0xffffffd\w+ is physical .*^0xffffffd\w+ is not mapped", output,
-                     re.M | re.S)
+    assert re.search(r"^0xffffffd\w+ is not mapped", output, re.M)
 
 
 def test_gdb_walks_a_process(cairn):

@@ -56,7 +56,7 @@ static unsigned level_that_fits(uint64_t addresses, size_t size)
 {
     unsigned level = ROOT_LEVEL;
 
-    while (level_offset(addresses, level) != 0 || level_size(level) > size)
+    while (level > 0 && (level_offset(addresses, level) != 0 || level_size(level) > size))
         level--;
     return level;
 }

@@ -80,7 +80,7 @@ static void guarded_stacks_come_and_go(void)
     config.stack_size = 5 << 20;
     CHECK_EQUAL(join(spawn_with(config)), 7);
     config = (os_task_config_t){
-        .entry = note_and_end, .arg = "d", .priority = LOW, .flags = OS_TASK_GUARDED};
+        .entry = note_and_end, .arg = (void *)"d", .priority = LOW, .flags = OS_TASK_GUARDED};
     CHECK_OK(os_task_create(NULL, &config));
     settle();
     CHECK_NOTES("d");
