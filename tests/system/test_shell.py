@@ -6,8 +6,8 @@ import pytest
 
 from harness import PROMPT
 
-COMMANDS = ("help mem alloc malloc free blocks pages slabs domains leaks check ps top demo "
-            "disk diskread diskwrite uptime poweroff").split()
+COMMANDS = ("help mem alloc malloc free blocks pages vm slabs domains leaks check ps top "
+            "run jobs kill demo disk diskread diskwrite uptime poweroff").split()
 SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
 
 

@@ -84,7 +84,6 @@ static void vm(char *const args[])
 }
 
 const struct command vm_commands[] = {
-    {"vm", "[PID [ADDR]]", "list the mappings, or walk to an address; PID 0 is the kernel", 0, 2,
-     vm},
+    {"vm", "[PID [ADDR]]", "list mappings, or walk to an address; PID 0 is the kernel", 0, 2, vm},
     {0},
 };
