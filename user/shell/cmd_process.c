@@ -180,7 +180,7 @@ static void kill(char *const args[])
 }
 
 const struct command process_commands[] = {
-    {"run", "[NAME ARGS]", "run a program as a process, or list them; end with & not to wait", 0,
+    {"run", "[NAME ARGS]", "run a program, or list them; end with & not to wait", 0,
      COMMAND_ARGS_MAX, run},
     {"jobs", "", "list the processes and their pages", 0, 0, jobs},
     {"kill", "PID", "end a process", 1, 1, kill},
