@@ -7,7 +7,7 @@
 static void help(char *const args[]);
 
 static const struct command help_commands[] = {
-    {"help", "[COMMAND]", "list the commands, or describe one", 0, 1, help},
+    {"help", "[COMMAND]", "list the commands, or describe one; numbers: 513, 0x200, 4K", 0, 1, help},
     {0},
 };
 
@@ -48,7 +48,6 @@ static void help(char *const args[])
     for (const struct command *const *group = groups; *group; group++)
         for (const struct command *command = *group; command->name; command++)
             describe(command);
-    os_printf("Write numbers as 513, 0x200 or 4K. Up and Down recall lines; Ctrl-C drops one.\n");
 }
 
 void command_run_line(char *line)
