@@ -7,7 +7,8 @@
 static void help(char *const args[]);
 
 static const struct command help_commands[] = {
-    {"help", "[COMMAND]", "list the commands, or describe one; numbers: 513, 0x200, 4K", 0, 1, help},
+    {"help", "[COMMAND]", "list the commands, or describe one; numbers: 513, 0x200, 4K", 0, 1,
+     help},
     {0},
 };
 
