@@ -43,6 +43,9 @@ SECTIONS
         _uart_drivers_start = .;
         KEEP(*(.uart_drivers))
         _uart_drivers_end = .;
+        _irq_drivers_start = .;
+        KEEP(*(.irq_drivers))
+        _irq_drivers_end = .;
     } >ROM :rodata
 
     /* The call-frame tables, for backtraces. */
