@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import BOARDS, ROOT, Cairn
+from harness import BOARDS, EVERY_BOARD, MMU_BOARDS, ROOT, Cairn
 
 
 def pytest_addoption(parser):
@@ -14,7 +14,19 @@ def pytest_addoption(parser):
 
 @pytest.fixture(params=BOARDS)
 def board(request):
-    """Runs the test once for each board."""
+    """Runs the test on virt and virt32."""
+    return request.param
+
+
+@pytest.fixture(params=EVERY_BOARD)
+def every_board(request):
+    """Runs the test on each emulated machine."""
+    return request.param
+
+
+@pytest.fixture(params=MMU_BOARDS)
+def mmu_board(request):
+    """Runs the test once for each kind of MMU."""
     return request.param
 
 

@@ -10,14 +10,14 @@ from pathlib import Path
 import pexpect
 import pytest
 
-from .process import ROOT, TIMEOUT, environment, make, run
+from .process import MACHINES, ROOT, TIMEOUT, environment, make, run
 
 PROMPT = "cairn> "
 SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
-SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "PROGRAMS", "QEMU_FLAGS",
-               "RAM", "STOP"}
+SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "MACHINE", "PROGRAMS",
+               "QEMU_FLAGS", "RAM", "STOP"}
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"
@@ -90,8 +90,9 @@ class Cairn:
             clock = ICOUNT if goal == "launch-command" else ICOUNT_UNDER_GDB
             variables["QEMU_FLAGS"] = f"{clock} {variables.get('QEMU_FLAGS', '')}"
         named = Path("tests/system/apps") / app
-        output = self.build(board, goal, BOARD=board,
-                            APP=named if named.is_dir() else app, **variables)
+        variables.update(MACHINES.get(board, {"BOARD": board}))
+        output = self.build(variables["BOARD"], goal, APP=named if named.is_dir() else app,
+                            **variables)
         return ["sh", "-c", "exec " + output.splitlines()[-1]]
 
     def host_program(self, name, variant="native", **variables):

@@ -9,7 +9,17 @@ from typing import NamedTuple
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-BOARDS = sorted(path.parent.name for path in ROOT.glob("boards/*/board.mk"))
+
+# What does not depend on the board is tested once for each width and privilege mode.
+BOARDS = ["virt", "virt32"]
+MMU_BOARDS = ["virt", "rpi4"]
+
+# A board's second emulated machine goes by a name of its own.
+MACHINES = {"raspi3b": {"BOARD": "rpi4", "MACHINE": "raspi3b"}}
+
+# visionfive2 has no machine of its own: it is the same image on the same emulator as unleashed.
+EVERY_BOARD = sorted({path.parent.name for path in ROOT.glob("boards/*/board.mk")}
+                     - {"visionfive2"} | set(MACHINES))
 
 # Seconds. These only end a hang; no test may depend on them.
 TIMEOUT = 60
@@ -18,7 +28,7 @@ BUILD_TIMEOUT = 300
 # Make exports the variables of its command line. Those that choose tools are let through.
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
                  "DEBUG", "DISK", "DISK_READONLY", "TRACE",
-                 "EXTRA_CFLAGS", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
+                 "EXTRA_CFLAGS", "MACHINE", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
                  "GDB_FLAGS", "GDB_SERVER", "LESSON", "PROGRAMS", "STOP", "XLEN"}
 
 
