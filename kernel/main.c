@@ -3,6 +3,7 @@
 #include <os/system.h>
 
 #include "kernel/console.h"
+#include "kernel/drivers/gpio.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
 #include "kernel/mm/boot.h"
@@ -86,6 +87,7 @@ INIT_CODE void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t vir
     boot_init(virt_minus_phys);
     discover(cpu_id, devicetree);
     TRACE(trace_init(this_machine.timer_hz));
+    gpio_init(&this_machine);
     console_init(&this_machine.console);
     os_printf("Cairn %s on %s, CPU %lu\n", CONFIG_VERSION, this_machine.model,
               (unsigned long)cpu_id);

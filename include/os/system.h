@@ -12,6 +12,12 @@ OS_BEGIN_DECLS
  */
 OS_NORETURN void os_system_exit(int status);
 
+/*
+ * Restarts the machine, once the console has sent all that was printed. Returns only where it
+ * cannot, with OS_ENOTSUP. Any context.
+ */
+int os_system_reset(void);
+
 OS_END_DECLS
 
 #endif
