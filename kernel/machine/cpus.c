@@ -23,10 +23,19 @@ static bool is_monitor_hart(const struct dt *tree, uint64_t id)
     return false;
 }
 
+static bool is_riscv(const struct dt_node *cpu)
+{
+    return dt_contains(dt_property(cpu, "compatible"), "riscv") ||
+           dt_property(cpu, "riscv,isa").data || dt_property(cpu, "riscv,isa-base").data;
+}
+
+/* Only RISC-V's trees say. Every AArch64 core has one. */
 static bool has_mmu(const struct dt_node *cpu, uint64_t id)
 {
     struct dt_value type = dt_property(cpu, "mmu-type");
 
+    if (!is_riscv(cpu))
+        return true;
     return type.data && !dt_contains(type, "riscv,none") && !is_monitor_hart(cpu->tree, id);
 }
 
@@ -84,6 +93,21 @@ static struct machine_cpu *list_cpu(struct discovery *discovery, uint64_t id)
     return cpu;
 }
 
+/* An enable-method on /cpus itself is for 32-bit kernels, so it is not inherited. */
+static void read_start_method(const struct dt_node *node, struct machine_cpu *cpu)
+{
+    struct dt_value method = dt_property(node, "enable-method");
+    struct dt_value release = dt_property(node, "cpu-release-addr");
+
+    if (is_riscv(node))
+        cpu->start = CPU_START_SBI;
+    else if (dt_contains(method, "psci"))
+        cpu->start = CPU_START_PSCI;
+    else if (dt_contains(method, "spin-table") && release.size >= DT_CELL &&
+             dt_take(&release, release.size / DT_CELL, &cpu->release_address))
+        cpu->start = CPU_START_SPIN_TABLE;
+}
+
 static void add_cpu(struct discovery *discovery, const struct dt_node *node, uint64_t id)
 {
     struct machine_cpu *cpu = list_cpu(discovery, id);
@@ -92,6 +116,7 @@ static void add_cpu(struct discovery *discovery, const struct dt_node *node, uin
         cpu->has_mmu = has_mmu(node, id);
         cpu->has_sstc = has_extension(node, "sstc");
         cpu->irq_phandle = local_irq_controller(*node);
+        read_start_method(node, cpu);
     }
 }
 
@@ -114,6 +139,23 @@ static bool read_cpu(struct discovery *discovery, const struct dt_node *node)
     return is_boot_cpu;
 }
 
+/* A kernel that was started on a core with an MMU has no use for the cores without one. */
+static void drop_monitor_harts(struct discovery *discovery)
+{
+    struct machine *machine = discovery->machine;
+    unsigned kept = 0;
+
+    for (unsigned i = 0; i < machine->cpu_count; i++) {
+        if (machine->cpus[i].id == discovery->boot_cpu && !machine->cpus[i].has_mmu)
+            return;
+    }
+    for (unsigned i = 0; i < machine->cpu_count; i++) {
+        if (machine->cpus[i].has_mmu)
+            machine->cpus[kept++] = machine->cpus[i];
+    }
+    machine->cpu_count = kept;
+}
+
 void discover_cpus(struct discovery *discovery)
 {
     struct dt_node node;
@@ -128,4 +170,5 @@ void discover_cpus(struct discovery *discovery)
         list_cpu(discovery, discovery->boot_cpu);
         discovery_fail(discovery, "the boot CPU is not in /cpus");
     }
+    drop_monitor_harts(discovery);
 }

@@ -11,10 +11,17 @@ struct discovery {
     uint64_t boot_cpu;
     const char *error; /* the first one */
 
-    uint32_t console_irq_parent; /* a phandle; 0 if none */
-    uint32_t irq_controller;     /* the phandle of the one in `machine` */
-    /* Turns that controller's description of an interrupt into its number, or 0. */
-    unsigned (*decode_irq)(const struct machine *machine, struct dt_value specifier);
+    /* In each of these nodes, `tree` is NULL until one is found. */
+    struct dt_node console;
+    struct dt_node irq_controller, cpu_irq_controller; /* the second is the Pi 3's other one */
+    struct dt_node last_looked_up; /* most phandles name the same node, and a search is slow */
+    uint32_t gpio_phandle;
+};
+
+/* An interrupt as the node that takes it describes it. */
+struct interrupt {
+    struct dt_node parent;
+    struct dt_value specifier;
 };
 
 /* A row of a table of known hardware. A row of zeros ends the table. */
@@ -23,14 +30,20 @@ struct device_kind {
     void (*add)(struct discovery *discovery, const struct dt_node *node);
 };
 
-/* Discovery goes on after an error, as the console is needed to report it. */
+/* Discovery goes on after an error, as the console is needed to report it. NULL is none. */
 static inline void discovery_fail(struct discovery *discovery, const char *error)
 {
     if (!discovery->error)
         discovery->error = error;
 }
 
+/* discover.c: machine_discover(), for a tool that wants to look at the tree afterwards. */
+extern const struct device_kind device_kinds[];
+void discovery_run(struct discovery *discovery, const void *devicetree, size_t limit);
+
 /* node.c */
+bool node_is_same(const struct dt_node *a, const struct dt_node *b);
+bool node_by_phandle(struct discovery *discovery, uint32_t phandle, struct dt_node *node);
 bool node_is_enabled(const struct dt_node *node);
 bool node_has_type(const struct dt_node *node, const char *device_type);
 uint32_t node_phandle(const struct dt_node *node);
@@ -47,17 +60,29 @@ bool node_registers(const struct dt_node *node, unsigned index, struct range *ra
 void discover_memory(struct discovery *discovery);
 void discover_cpus(struct discovery *discovery);
 
+/* routing.c: one of the node's interrupts as the node states it, and as its controller gets it. */
+bool node_interrupt(struct discovery *discovery, const struct dt_node *node, unsigned index,
+                    struct interrupt *interrupt);
+bool node_routed_interrupt(struct discovery *discovery, const struct dt_node *node, unsigned index,
+                           struct interrupt *interrupt);
+
 /* interrupts.c */
 extern const struct device_kind irq_controller_kinds[];
-/* The phandle of the controller that gets the node's first interrupt, or 0. */
-uint32_t node_irq_parent(const struct dt_node *node);
-/* The number of that interrupt, or 0 unless it goes to the machine's controller. */
-unsigned node_irq(const struct discovery *discovery, const struct dt_node *node);
+/* The number of one of the node's interrupts, or 0 unless it goes to the machine's controller. */
+unsigned node_irq(struct discovery *discovery, const struct dt_node *node, unsigned index);
 /* The position of a CPU's interrupt among those that the node raises, or -1. */
 int node_cpu_irq_position(const struct dt_node *node, const struct machine_cpu *cpu, unsigned irq);
 
 /* console.c */
+const char *stdout_path(const struct dt *tree);
 bool find_console(const struct dt *tree, struct dt_node *node);
-void add_console(struct discovery *discovery, const struct dt_node *node);
+/* Gives NULL, or what is wrong with the node. */
+const char *read_uart(struct discovery *discovery, const struct dt_node *node,
+                      struct machine_uart *uart);
+
+/* gpio.c */
+extern const struct device_kind led_kinds[];
+void add_bcm2835_gpio(struct discovery *discovery, const struct dt_node *node);
+void add_bcm2711_gpio(struct discovery *discovery, const struct dt_node *node);
 
 #endif

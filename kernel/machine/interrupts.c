@@ -5,34 +5,55 @@
 enum { SUPERVISOR_EXTERNAL = 9, MACHINE_EXTERNAL = 11 };
 
 enum { PLIC_MAX_SOURCES = 1023 };
+enum { GIC_SPI = 0, GIC_PPI = 1, GIC_FIRST_PPI = 16, GIC_FIRST_SPI = 32, GIC_LAST_ID = 1019 };
+enum { BCM_BANK_SIZE = 32 };
 
-/* Gives the controller's phandle, and leaves its description of the interrupt in `specifier`. */
-static uint32_t first_interrupt(const struct dt_node *node, struct dt_value *specifier)
+/* The specifier is a type, a number among those of that type, and flags. */
+static uint64_t decode_gic(struct dt_value specifier)
 {
-    uint64_t parent;
+    uint64_t type, number;
 
-    *specifier = dt_property(node, "interrupts-extended");
-    if (dt_take(specifier, 1, &parent))
-        return (uint32_t)parent;
-    *specifier = dt_property(node, "interrupts");
-    return specifier->data ? dt_cell(dt_inherited(node, "interrupt-parent"), 0) : 0;
-}
-
-uint32_t node_irq_parent(const struct dt_node *node)
-{
-    struct dt_value specifier;
-
-    return first_interrupt(node, &specifier);
-}
-
-unsigned node_irq(const struct discovery *discovery, const struct dt_node *node)
-{
-    struct dt_value specifier;
-    uint32_t parent = first_interrupt(node, &specifier);
-
-    if (parent == 0 || parent != discovery->irq_controller)
+    if (!dt_take(&specifier, 1, &type) || !dt_take(&specifier, 1, &number))
         return 0;
-    return discovery->decode_irq(discovery->machine, specifier);
+    if (type == GIC_PPI && number < GIC_FIRST_SPI - GIC_FIRST_PPI)
+        return GIC_FIRST_PPI + number;
+    return type == GIC_SPI ? GIC_FIRST_SPI + number : 0;
+}
+
+static uint64_t decode_bcm_peripheral(struct dt_value specifier)
+{
+    uint64_t bank, bit;
+
+    if (!dt_take(&specifier, 1, &bank) || !dt_take(&specifier, 1, &bit) || bit >= BCM_BANK_SIZE)
+        return 0;
+    return BCM_FIRST_PERIPHERAL_IRQ + bank * BCM_BANK_SIZE + bit;
+}
+
+static uint64_t decode(const struct discovery *discovery, const struct interrupt *interrupt)
+{
+    const int kind = discovery->machine->irq_controller.kind;
+    const uint32_t first_cell = dt_cell(interrupt->specifier, 0);
+
+    if (node_is_same(&interrupt->parent, &discovery->cpu_irq_controller))
+        return first_cell < BCM_FIRST_PERIPHERAL_IRQ ? first_cell : 0;
+    if (!node_is_same(&interrupt->parent, &discovery->irq_controller))
+        return 0;
+    if (kind == IRQ_CONTROLLER_GIC)
+        return decode_gic(interrupt->specifier);
+    if (kind == IRQ_CONTROLLER_BCM2836)
+        return decode_bcm_peripheral(interrupt->specifier);
+    return first_cell;
+}
+
+unsigned node_irq(struct discovery *discovery, const struct dt_node *node, unsigned index)
+{
+    struct interrupt interrupt;
+
+    if (!node_routed_interrupt(discovery, node, index, &interrupt))
+        return 0;
+
+    const uint64_t irq = decode(discovery, &interrupt);
+    return irq <= discovery->machine->irq_controller.sources ? (unsigned)irq : 0;
 }
 
 /* A hart's controller takes one cell, so the list is of pairs. Blanked pairs keep their place. */
@@ -48,23 +69,25 @@ int node_cpu_irq_position(const struct dt_node *node, const struct machine_cpu *
     return -1;
 }
 
-/* Of several controllers we drive one: the console's, or else the first. */
-static bool choose_controller(struct discovery *discovery, const struct dt_node *node)
+static bool serves_console(struct discovery *discovery, const struct dt_node *node)
 {
-    uint32_t phandle = node_phandle(node);
-    bool is_first = discovery->machine->irq_controller.kind == IRQ_CONTROLLER_UNKNOWN;
+    struct interrupt interrupt;
 
-    if (!is_first && (phandle == 0 || phandle != discovery->console_irq_parent))
-        return false;
-    discovery->irq_controller = phandle;
-    return true;
+    return discovery->console.tree &&
+           node_routed_interrupt(discovery, &discovery->console, 0, &interrupt) &&
+           node_is_same(&interrupt.parent, node);
 }
 
-static unsigned decode_plic_irq(const struct machine *machine, struct dt_value specifier)
+/* Of several controllers we drive one: the console's, or else the first. */
+static bool choose_controller(struct discovery *discovery, const struct dt_node *node,
+                              const struct machine_irq_controller *controller)
 {
-    uint32_t source = dt_cell(specifier, 0);
-
-    return source <= machine->irq_controller.sources ? source : 0;
+    if (discovery->irq_controller.tree && !serves_console(discovery, node))
+        return false;
+    discovery->machine->irq_controller = *controller;
+    discovery->irq_controller = discovery->last_looked_up = *node;
+    discovery->cpu_irq_controller.tree = NULL;
+    return true;
 }
 
 static void add_plic(struct discovery *discovery, const struct dt_node *node)
@@ -80,10 +103,8 @@ static void add_plic(struct discovery *discovery, const struct dt_node *node)
         discovery_fail(discovery, "the PLIC has no usable reg or riscv,ndev");
         return;
     }
-    if (!choose_controller(discovery, node))
+    if (!choose_controller(discovery, node, &plic))
         return;
-    machine->irq_controller = plic;
-    discovery->decode_irq = decode_plic_irq;
     for (unsigned i = 0; i < machine->cpu_count; i++) {
         struct machine_cpu *cpu = &machine->cpus[i];
 
@@ -92,7 +113,39 @@ static void add_plic(struct discovery *discovery, const struct dt_node *node)
     }
 }
 
+static void add_gic(struct discovery *discovery, const struct dt_node *node)
+{
+    struct machine_irq_controller gic = {.kind = IRQ_CONTROLLER_GIC, .sources = GIC_LAST_ID};
+
+    if (node_registers(node, 0, &gic.registers) && node_registers(node, 1, &gic.cpu_registers))
+        choose_controller(discovery, node, &gic);
+    else
+        discovery_fail(discovery, "the GIC's reg lacks the distributor or the CPU interface");
+}
+
+/* The peripherals' controller leads us to the cores' one, whose node a Pi 4 has but does not use.
+ */
+static void add_bcm2836(struct discovery *discovery, const struct dt_node *node)
+{
+    struct machine_irq_controller pair = {
+        .kind = IRQ_CONTROLLER_BCM2836,
+        .sources = BCM_FIRST_PERIPHERAL_IRQ + BCM_IRQ_BANKS * BCM_BANK_SIZE - 1,
+    };
+    struct interrupt output;
+
+    if (!node_registers(node, 0, &pair.registers) || !node_interrupt(discovery, node, 0, &output) ||
+        !dt_contains(dt_property(&output.parent, "compatible"), "brcm,bcm2836-l1-intc") ||
+        !node_registers(&output.parent, 0, &pair.cpu_registers))
+        discovery_fail(discovery, "one of Broadcom's two interrupt controllers is missing");
+    else if (choose_controller(discovery, node, &pair))
+        discovery->cpu_irq_controller = output.parent;
+}
+
 const struct device_kind irq_controller_kinds[] = {
+    {"arm,gic-400", add_gic},
+    {"arm,cortex-a15-gic", add_gic},
+    {"arm,cortex-a7-gic", add_gic},
+    {"brcm,bcm2836-armctrl-ic", add_bcm2836},
     {"sifive,plic-1.0.0", add_plic},
     {"riscv,plic0", add_plic},
     {0},

@@ -18,6 +18,28 @@ uint32_t node_phandle(const struct dt_node *node)
     return dt_cell(dt_property(node, "phandle"), dt_cell(dt_property(node, "linux,phandle"), 0));
 }
 
+bool node_is_same(const struct dt_node *a, const struct dt_node *b)
+{
+    return a->tree && b->tree && a->offsets[a->depth] == b->offsets[b->depth];
+}
+
+bool node_by_phandle(struct discovery *discovery, uint32_t phandle, struct dt_node *node)
+{
+    if (phandle == 0)
+        return false;
+    if (discovery->last_looked_up.tree && node_phandle(&discovery->last_looked_up) == phandle) {
+        *node = discovery->last_looked_up;
+        return true;
+    }
+    dt_root(&discovery->tree, node);
+    while (node_phandle(node) != phandle) {
+        if (!dt_to_next(node, true))
+            return false;
+    }
+    discovery->last_looked_up = *node;
+    return true;
+}
+
 const struct device_kind *node_kind(const struct dt_node *node, const struct device_kind *table)
 {
     struct dt_value compatible = dt_property(node, "compatible");
