@@ -16,7 +16,7 @@ O ?= build
 CPUS ?= 1
 DEBUG ?= 0
 TRACE ?= $(if $(filter trace,$(MAKECMDGOALS)),1,0)
-MALLOC ?= slab
+MALLOC ?= $(or $(DEFAULT_MALLOC),slab)
 DISK_READONLY ?= 0
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory

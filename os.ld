@@ -91,6 +91,10 @@ SECTIONS
         _data_end = .;
     } >RAM AT>ROM :data
 
+    /* Where ROM is flash, start.s copies both data sections from here. */
+    _data_load = LOADADDR(.init_data);
+    ASSERT(LOADADDR(.data) - _data_load == _data_start - _init_data_start, "data must be one piece")
+
     .bss (NOLOAD) : {
         _bss_start = .;
         *(.sbss .sbss.* .bss .bss.* COMMON)
@@ -103,7 +107,7 @@ SECTIONS
      * also one in the heap, before it reaches the kernel's data. A task's stack ends with room for
      * its thread-local storage.
      */
-    .stacks (NOLOAD) : {
+    .stacks (NOLOAD) : AT(LOADADDR(.bss) + ADDR(.stacks) - ADDR(.bss)) {
         _idle_stack_start = .;
         KEEP(*(.stack.idle))
         . += _tls_size + 2 * _tls_alignment;

@@ -32,11 +32,25 @@ _start:
     li      t0, STATUS_FS           /* the FPU stays off until a task uses it */
     csrc    CSR_STATUS, t0
 
+#if RISCV_IN_FLASH
+    /* There is one hart, and no loader has passed it anything or put its data into RAM. */
+    csrr    a0, mhartid
+    li      a1, 0
+    lla     t0, _init_data_start
+    lla     t1, _data_end
+    lla     t2, _data_load
+1:  LOAD    t3, (t2)
+    STORE   t3, (t0)
+    addi    t0, t0, WORD
+    addi    t2, t2, WORD
+    bltu    t0, t1, 1b
+#else
     /* All harts may arrive at once. The first one boots. */
     lla     t0, boot_hart_chosen
     li      t1, 1
     amoswap.w t1, t1, (t0)
     bnez    t1, park
+#endif
 
     lla     t0, _bss_start
     lla     t1, _bss_end
@@ -100,8 +114,10 @@ link_address:
     .dword  _start
 #endif
 
+#if !RISCV_IN_FLASH
     /* Not in .bss, which the winner clears while others may still be arriving. */
     .data
     .balign 4
 boot_hart_chosen:
     .word   0
+#endif

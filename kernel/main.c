@@ -16,21 +16,13 @@
 #include "kernel/trace.h"
 #include "lib/compiler.h"
 
-/* No loader says how long the devicetree is. This only bounds what a broken header can claim. */
-enum { DEVICETREE_LIMIT = 2 << 20 };
-
 int main(int argc, char **argv);
 
 static size_t devicetree_pages; /* those that it lay in, and that are free now */
 
 static INIT_CODE void discover(uintptr_t cpu_id, uintptr_t devicetree)
 {
-    const char *problem = devicetree ? machine_discover(&this_machine, arch_map_device(devicetree),
-                                                        DEVICETREE_LIMIT, cpu_id)
-                                     : "the loader passed none";
-
-    if (problem)
-        panic("devicetree: %s", problem);
+    machine_init(cpu_id, devicetree);
     arch_cpu()->id = cpu_id;
     for (unsigned i = 0; i < this_machine.cpu_count; i++) {
         if (this_machine.cpus[i].id == cpu_id)

@@ -17,7 +17,7 @@ static INIT_CODE uint64_t physical(uintptr_t address)
 }
 
 /* Firmware lives below the image, and does not always say so: we use nothing there. */
-static INIT_CODE void clip_banks(struct machine *machine)
+INIT_CODE void ram_clip_banks(struct machine *machine)
 {
     unsigned kept = 0;
 
@@ -46,9 +46,8 @@ INIT_CODE uintptr_t ram_heap_end(const struct machine *machine)
 }
 
 /* The devicetree is not reserved: `machine` has a copy of all that we want from it. */
-INIT_CODE void ram_init(struct machine *machine)
+INIT_CODE void ram_init(const struct machine *machine)
 {
-    clip_banks(machine);
     boot_add_ram(physical(HEAP_START), ram_heap_end(machine) - HEAP_START);
     for (unsigned i = 0; i < machine->ram_count; i++)
         boot_add_ram(machine->ram[i].base, machine->ram[i].size);

@@ -4,8 +4,11 @@
 
 #include "kernel/machine/machine.h"
 
-/* Clips the machine's banks to what the kernel can use, and adds and maps them. */
-void ram_init(struct machine *machine);
+/* Clips the machine's banks to what the kernel can use. */
+void ram_clip_banks(struct machine *machine);
+
+/* Adds and maps the banks. */
+void ram_init(const struct machine *machine);
 
 /* Where the first region ends: the linker's heap, clipped to the bank that holds it. */
 uintptr_t ram_heap_end(const struct machine *machine);

@@ -7,8 +7,6 @@
 #include "kernel/drivers/test_device.h"
 #include "kernel/trace.h"
 
-struct machine this_machine;
-
 void os_system_exit(int status)
 {
     (void)arch_irq_save();

@@ -29,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--elf", type=Path, required=True, help="the linked image")
     parser.add_argument("--offset", type=lambda text: int(text, 0), default=0,
                         help="how far into RAM the image is loaded")
+    parser.add_argument("--in-flash", action="store_true",
+                        help="the image is not loaded into RAM, and the linker has seen it fit")
     parser.add_argument("--ram", required=True, help="the size of RAM, such as 128M")
     parser.add_argument("--package", default="QEMU", help="what to install if QEMU is missing")
     parser.add_argument("--banner", default="Cairn ",
@@ -38,7 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def checked_command(arguments: argparse.Namespace) -> list[str]:
-    check_ram(arguments.ram, arguments.offset + image_size(arguments.elf))
+    if not arguments.in_flash:
+        check_ram(arguments.ram, arguments.offset + image_size(arguments.elf))
     check_qemu(arguments.command[0], arguments.package)
     return complete_command(arguments.command, arguments.ram)
 

@@ -25,13 +25,18 @@ CONFIG_IRQ_STACK := 4096
 CONFIG_CONSOLE_INPUT := 1024
 CONFIG_TRACE_EVENTS := 16384
 CONFIG_PAGE_SHIFT := 12
+HAS_DEVICETREE := 1
 SETTING_FLAGS = $(foreach name,$(SETTINGS),-D$(name)=$(strip $($(name))))
 
 # kernel/mm/malloc/ has one file for each choice of MALLOC.
-MM_SOURCES := kernel/mm/*.c kernel/mm/malloc/$(MALLOC).c
+MM_SOURCES = kernel/mm/*.c kernel/mm/malloc/$(MALLOC).c
 
 include $(TOP)boards/$(BOARD)/board.mk
 BOARD_SETTING_FLAGS := $(SETTING_FLAGS)
+
+# A board that runs another's image shares its objects, and has only copies of the results in OUT.
+IMAGE_BOARD := $(or $(SAME_IMAGE_AS),$(BOARD))
+BUILD_OUT := $(O)/$(IMAGE_BOARD)
 
 APP_DIR := $(call shorten,$(APP))
 APP_SOURCES := $(sort $(wildcard $(addprefix $(APP_DIR)/*.,c s S)))
@@ -58,5 +63,5 @@ include $(wildcard $(APP_DIR)/app.mk)
 
 # Each application is built in a folder of its own and shares the board's kernel objects, unless it
 # changes a setting of the kernel.
-APP_OUT := $(OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP_DIR))))
-KERNEL_OUT := $(if $(call same,$(SETTING_FLAGS),$(BOARD_SETTING_FLAGS)),$(OUT),$(APP_OUT))/cairn
+APP_OUT := $(BUILD_OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP_DIR))))
+KERNEL_OUT := $(if $(call same,$(SETTING_FLAGS),$(BOARD_SETTING_FLAGS)),$(BUILD_OUT),$(APP_OUT))/cairn

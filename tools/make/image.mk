@@ -1,8 +1,9 @@
 # Links kernel and application in the application's folder, and copies the results of the latest
 # build to the places that users know.
 
-LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(BOARD)/memory.ld
-LINK := $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(BOARD) \
+LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(IMAGE_BOARD)/memory.ld
+LINK := $(LINK_WRAPPER) $(CROSS_CC) $(MACHINE_FLAGS) $(BOARD_LDFLAGS) \
+    $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(IMAGE_BOARD) \
     -T $(TOP)os.ld $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(PROGRAM_TABLE) \
     $(APP_LDFLAGS) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
 $(eval $(call record,$(APP_OUT)/link,LINK))
@@ -27,14 +28,17 @@ $(APP_OUT)/compile_commands.json: $(KERNEL_OUT)/flags $(APP_OUT)/flags $(APP_OUT
 	   $(call entries,$(APP_FLAGS),$(APP_FILES)); } | sed '1s/^/[/; $$s/,$$/]/' >$@
 
 # Contents decide, not dates: the application before this one may have been linked later.
-publish = cmp -s $< $@ || { $1 cp $< $@.$$$$ && mv $@.$$$$ $@; }
-FLAT_IMAGE := $(filter-out $(OUT)/os.elf,$(OUT)/$(IMAGE))
+publish = cmp -s $< $@ || { mkdir -p $(@D); $1 cp $< $@.$$$$ && mv $@.$$$$ $@; }
+
+# QEMU boots IMAGE, and so does the board unless it has a file of its own.
+BOARD_IMAGE ?= $(IMAGE)
+FLAT_IMAGE := $(filter-out $(OUT)/os.elf,$(OUT)/$(BOARD_IMAGE))
 
 # An image left from another os.elf would be a trap for whoever copies it to a board.
 $(OUT)/os.elf: $(APP_OUT)/os.elf FORCE
 	@$(call publish,$(if $(FLAT_IMAGE),rm -f $(FLAT_IMAGE);))
 
-$(FLAT_IMAGE): $(APP_OUT)/$(IMAGE) $(OUT)/os.elf FORCE
+$(FLAT_IMAGE): $(APP_OUT)/$(BOARD_IMAGE) $(OUT)/os.elf FORCE
 	@$(call publish)
 
 $(O)/compile_commands.json: $(APP_OUT)/compile_commands.json FORCE
@@ -42,3 +46,11 @@ $(O)/compile_commands.json: $(APP_OUT)/compile_commands.json FORCE
 
 all: $(O)/compile_commands.json $(OUT)/os.elf
 image: all $(FLAT_IMAGE)
+
+# A board may have rules of its own, and there set FLASH to the command that writes its image.
+include $(wildcard $(TOP)boards/$(BOARD)/rules.mk)
+
+.PHONY: flash
+flash: $(if $(FLASH),image)
+	$(if $(FLASH),,$(error BOARD=$(BOARD) cannot be flashed from here: see $(TOP)boards/$(BOARD)/README.md))
+	$(Q)$(FLASH)

@@ -2,6 +2,9 @@
 
 PORT_SOURCES := $(call sources,$(ARCH_SOURCES)) $(addprefix $(TOP),$(BOARD_SOURCES))
 PORTABLE_SOURCES := $(call sources,kernel/*.c $(MM_SOURCES) kernel/sched/*.c kernel/machine/*.c lib/*.c)
+ifeq ($(HAS_DEVICETREE),0)
+PORTABLE_SOURCES := $(filter-out $(addprefix $(TOP),kernel/devicetree.c kernel/machine/% lib/fdt%),$(PORTABLE_SOURCES))
+endif
 PORT_SOURCES += $(call sources,kernel/mm/$(if $(filter 1,$(HAS_MMU)),vm,no_vm)/*.c)
 PORT_SOURCES += $(call sources,kernel/proc/$(if $(filter 1,$(HAS_MMU)),,no_mmu/)*.c)
 KERNEL_SOURCES := $(PORT_SOURCES) \
@@ -12,7 +15,8 @@ KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)
 PRIVATE_FLAGS := -I$(TOP). $(addprefix -I$(TOP),$(ARCH_DIRS)) \
     -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_TRACE=$(TRACE) -DCONFIG_CPUS=$(CPUS) \
     -DCONFIG_PAGE_SHIFT=$(CONFIG_PAGE_SHIFT) -DCONFIG_MMU=$(HAS_MMU) \
-    -DCONFIG_BOARD='"$(BOARD)"' -DCONFIG_VERSION='"$(VERSION)"' $(SETTING_FLAGS)
+    -DCONFIG_DEVICETREE=$(HAS_DEVICETREE) $(BOARD_FLAGS) \
+    -DCONFIG_BOARD='"$(IMAGE_BOARD)"' -DCONFIG_VERSION='"$(VERSION)"' $(SETTING_FLAGS)
 
 KERNEL_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) -std=c11 $(WARNINGS) -I$(TOP)include \
     $(PRIVATE_FLAGS) $(EXTRA_CFLAGS)

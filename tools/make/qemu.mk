@@ -1,17 +1,26 @@
 # Boots the image in QEMU, through the launcher.
 
+COMMA := ,
 DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
     DISK=$(DISK) cannot be attached: BOARD=$(BOARD) has no disk driver)) \
+    $(if $(filter virt virt$(COMMA)%,$(QEMU_MACHINE)),,$(error \
+    DISK=$(DISK) cannot be attached: the machine of BOARD=$(BOARD) has no virtio slots)) \
     --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
 
-MACHINE = --elf $(APP_OUT)/os.elf --offset $(IMAGE_OFFSET) --addr2line $(CROSS_COMPILE)addr2line \
+MACHINE = --elf $(APP_OUT)/os.elf $(if $(IN_FLASH),--in-flash,--offset $(IMAGE_OFFSET)) \
+    --addr2line $(CROSS_COMPILE)addr2line \
     --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
-    $(QEMU) $(QEMU_MACHINE) -smp $(CPUS) -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
+    $(QEMU) $(QEMU_MACHINE) -smp $(or $(QEMU_CPUS),$(CPUS)) \
+    -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
 LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE)
+
+# A board that QEMU has no model of says what stands in for it.
+TELL_QEMU_NOTE = $(if $(QEMU_NOTE),@echo $(call quote,$(QEMU_NOTE)) >&2)
 
 # With exec, make is the launcher's parent, and the launcher notices when make is killed.
 qemu: image
 	$(call need,$(PYTHON),python3)
+	$(TELL_QEMU_NOTE)
 	$(Q)exec $(LAUNCH)
 
 # For the tests, which need the guest's own status where make would only report a failure.
@@ -26,10 +35,12 @@ GDB_SERVER ?= 1234
 .PHONY: debug-server debug-command
 debug: image
 	$(call need,$(PYTHON),python3)
+	$(TELL_QEMU_NOTE)
 	$(Q)exec $(DEBUG_KERNEL) $(MACHINE)
 
 debug-server: image
 	$(call need,$(PYTHON),python3)
+	$(TELL_QEMU_NOTE)
 	$(Q)exec $(DEBUGGER) --server=$(call quote,$(GDB_SERVER)) $(MACHINE)
 
 debug-command: $(APP_OUT)/$(IMAGE)

@@ -12,7 +12,7 @@ HOST_MODELS := $(basename $(notdir $(call sources,tests/host/model_*.c)))
 
 HOST_SOURCE_FLAGS := -std=c11 $(WARNINGS) -I$(TOP)include -I$(TOP). -I$(TOP)tests/host/support \
     -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_CPUS=1 -DCONFIG_PAGE_SHIFT=12 -DCONFIG_BOARD='"host"' \
-    -DCONFIG_TRACE=0 -DCONFIG_VERSION='"$(VERSION)"' $(BOARD_SETTING_FLAGS)
+    -DCONFIG_TRACE=0 -DCONFIG_DEVICETREE=1 -DCONFIG_VERSION='"$(VERSION)"' $(BOARD_SETTING_FLAGS)
 
 # Without PIE, since older sanitizers crash at random where Linux places programs very freely.
 HOST_FLAGS_native := $(HOST_SOURCE_FLAGS) -O1 -g -fno-omit-frame-pointer -fno-pie -no-pie \

@@ -33,22 +33,31 @@ static ALWAYS_INLINE uintptr_t arch_sp(void)
     return stack_pointer;
 }
 
+/* For a core with no time CSR, the board gives the address of the CLINT's mtime. */
+#ifdef RISCV_MTIME
+#define read_time() (((volatile uint32_t *)RISCV_MTIME)[0])
+#define read_timeh() (((volatile uint32_t *)RISCV_MTIME)[1])
+#else
+#define read_time() csr_read(time)
+#define read_timeh() csr_read(timeh)
+#endif
+
 /* As much of arch_clock() as fits in a register. */
 static ALWAYS_INLINE uintptr_t arch_clock_word(void)
 {
-    return csr_read(time);
+    return read_time();
 }
 
 static ALWAYS_INLINE uint64_t arch_clock(void)
 {
 #if WORD == 8
-    return csr_read(time);
+    return read_time();
 #else
     /* Read again if the low half wrapped between the two reads. */
     for (;;) {
-        const uint32_t high = csr_read(timeh), low = csr_read(time);
+        const uint32_t high = read_timeh(), low = read_time();
 
-        if (likely(high == csr_read(timeh)))
+        if (likely(high == read_timeh()))
             return (uint64_t)high << 32 | low;
     }
 #endif

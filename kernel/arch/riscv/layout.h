@@ -11,6 +11,11 @@
 #define RISCV_HAS_LR_SC 1
 #endif
 
+/* A board that runs the image from flash sets this to 1. */
+#ifndef RISCV_IN_FLASH
+#define RISCV_IN_FLASH 0
+#endif
+
 #define STATUS_FS 0x6000 /* the state of the FPU; zero is off */
 #define TVEC_DIRECT 0
 #define TVEC_VECTORED 1
@@ -30,6 +35,11 @@
 #define SWITCH_S0 (-3)
 #define SWITCH_WORDS 14
 
+/* A fault's report needs this much, however little the handlers do. */
+#if CONFIG_IRQ_STACK > 1024
 #define FAULT_STACK_SIZE CONFIG_IRQ_STACK
+#else
+#define FAULT_STACK_SIZE 1024
+#endif
 
 #endif

@@ -9,10 +9,12 @@
 /* Only a locked entry binds machine mode, so these cannot change with the running task. */
 enum { PMP_READ = 0x01, PMP_EXECUTE = 0x04, PMP_UP_TO = 0x08, PMP_NAPOT = 0x18, PMP_LOCKED = 0x80 };
 
-/* A naturally aligned page: its address in words, with ones in the low bits for its size. */
-static INIT_CODE uintptr_t pmp_page(uintptr_t address)
+/* A naturally aligned guard: its address in words, with ones in the low bits for its size. */
+static INIT_CODE uintptr_t pmp_guard(uintptr_t address)
 {
-    return (address | (PAGE_BYTES / 2 - 1)) >> 2;
+    const uintptr_t size = MAIN_STACK_START - MAIN_STACK_GUARD;
+
+    return (address | (size / 2 - 1)) >> 2;
 }
 
 static INIT_CODE void protect_image(void)
@@ -20,8 +22,8 @@ static INIT_CODE void protect_image(void)
     const uintptr_t guard = PMP_LOCKED | PMP_NAPOT;
     const uintptr_t code = PMP_LOCKED | PMP_UP_TO | PMP_READ | PMP_EXECUTE;
 
-    csr_write(pmpaddr0, pmp_page(IRQ_STACK_GUARD));
-    csr_write(pmpaddr1, pmp_page(MAIN_STACK_GUARD));
+    csr_write(pmpaddr0, pmp_guard(IRQ_STACK_GUARD));
+    csr_write(pmpaddr1, pmp_guard(MAIN_STACK_GUARD));
     csr_write(pmpaddr2, TEXT_START >> 2);
     csr_write(pmpaddr3, RODATA_END >> 2); /* not the init code above, whose pages are reused */
     csr_write(pmpcfg0, guard | guard << 8 | code << 24);
