@@ -6,13 +6,14 @@
 
 #include <os/irq.h>
 #include <os/sem.h>
+#include <os/timer.h>
 
 #include "kernel/arch/arch.h"
 #include "kernel/drivers/uart.h"
 #include "kernel/lock.h"
 #include "lib/compiler.h"
 
-enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4, CTRL_C = 3 };
+enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4, BYTES_PER_POLL = 16, CTRL_C = 3 };
 
 _Static_assert((INPUT_SIZE & (INPUT_SIZE - 1)) == 0, "the counts must wrap with the buffer");
 
@@ -30,14 +31,24 @@ static unsigned received, consumed; /* they only count up */
 static os_sem_t input_bytes = OS_SEM_INITIALIZER(0, INPUT_SIZE); /* a token for each */
 static os_sem_t room_came = OS_SEM_INITIALIZER(0, 1);
 
-INIT_CODE bool console_init(const struct machine_uart *wanted)
+static INIT_CODE const struct uart_driver *driver_for(int kind)
 {
     for (const struct uart_driver *each = _uart_drivers_start; each < _uart_drivers_end; each++) {
-        if (each->kind == (int)wanted->kind) {
-            each->init(wanted);
-            uart = each;
-        }
+        if (each->kind == kind)
+            return each;
     }
+    return NULL;
+}
+
+INIT_CODE bool console_init(const struct machine_uart *wanted)
+{
+    const struct uart_driver *driver = driver_for((int)wanted->kind);
+
+    if (!driver)
+        driver = driver_for(UART_UNKNOWN);
+    if (driver)
+        driver->init(wanted);
+    uart = driver;
     return uart != NULL;
 }
 
@@ -77,13 +88,40 @@ static void on_interrupt(void *arg)
         on_break();
 }
 
+/* At 115200 baud, 12 bytes can come in a millisecond. A UART's FIFO commonly holds 16. */
+static void poll(void *arg)
+{
+    for (int taken = 0; taken < BYTES_PER_POLL; taken += BYTES_PER_INTERRUPT) {
+        const unsigned before = received;
+
+        on_interrupt(arg);
+        if (received - before < BYTES_PER_INTERRUPT)
+            return;
+    }
+}
+
+static INIT_CODE void start_polling(const char *reason)
+{
+    static os_timer_t timer;
+
+    os_printf("CONSOLE %s; input is polled\n", reason);
+    os_timer_init(&timer, poll, NULL);
+    os_timer_start(&timer, OS_MS(1), OS_MS(1));
+}
+
 INIT_CODE void console_start_interrupts(const struct machine_uart *description)
 {
-    if (!uart || !description->irq || os_irq_attach(description->irq, on_interrupt, NULL) != OS_OK)
+    if (!uart)
         return;
-    has_interrupts = true;
-    update_interrupts();
-    os_irq_enable(description->irq);
+    if (uart->kind == UART_UNKNOWN) {
+        start_polling("no driver for this UART: using the firmware's (SBI)");
+    } else if (!description->irq || os_irq_attach(description->irq, on_interrupt, NULL) != OS_OK) {
+        start_polling("the UART has no usable interrupt");
+    } else {
+        has_interrupts = true;
+        update_interrupts();
+        os_irq_enable(description->irq);
+    }
 }
 
 static char take_byte(void)
@@ -121,7 +159,7 @@ int os_console_read(void *buffer, size_t size, os_time_t timeout)
 
     if (!buffer || size == 0)
         return OS_EINVAL;
-    if (!has_interrupts)
+    if (!uart)
         return OS_ENOTSUP;
     while ((size_t)count < MIN(size, INPUT_SIZE) && result == OS_OK) {
         result = os_sem_take(&input_bytes, count == 0 ? timeout : OS_NO_WAIT);

@@ -6,10 +6,10 @@
 
 #include "kernel/machine/machine.h"
 
-/* Starts polled output. False if the board has no driver for this UART. */
+/* Starts polled output. False if neither a driver nor the firmware can serve this UART. */
 bool console_init(const struct machine_uart *wanted);
 
-/* After irq_init(). */
+/* After irq_init() and timeout_init(). Without an interrupt, a timer polls for input. */
 void console_start_interrupts(const struct machine_uart *description);
 
 /*

@@ -6,7 +6,7 @@ PRIVILEGE := supervisor
 HAS_MMU := 1
 include $(TOP)tools/make/riscv.mk
 
-BOARD_SOURCES := kernel/drivers/ns16550.c kernel/drivers/plic.c
+BOARD_SOURCES := kernel/drivers/ns16550.c kernel/drivers/sifive_uart.c kernel/drivers/plic.c
 BOARD_SOURCES += kernel/drivers/virtio.c kernel/drivers/virtio_blk.c
 
 # The kernel is linked at a virtual address, so it is loaded as a flat file, above the firmware.

@@ -77,7 +77,7 @@ int os_process_wait(unsigned pid, os_process_info_t *info, os_time_t timeout);
 
 /*
  * The same for as long as it takes, while Ctrl-C on the console kills the process and is not input.
- * OS_EBUSY also if another process is in the foreground.
+ * Ends the console's line if it is unfinished. OS_EBUSY also if another is in the foreground.
  */
 int os_process_wait_foreground(unsigned pid, os_process_info_t *info);
 

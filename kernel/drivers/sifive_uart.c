@@ -2,7 +2,7 @@
  * SiFive's UART, as in the FE310, FU540 and FU740. Its speed stays as the firmware or the board's
  * own start-up code set it: real devicetrees do not give its clock.
  */
-#include "kernel/arch/arch.h"
+#include "kernel/drivers/mmio.h"
 #include "kernel/drivers/uart.h"
 
 /* In words. */
@@ -22,23 +22,23 @@ static volatile uint32_t *registers;
 static void init(const struct machine_uart *uart)
 {
     registers = arch_map_device(uart->base);
-    registers[IE] = 0;
-    registers[TXCTRL] = CTRL_ENABLE | CTRL_MARK_1;
-    registers[RXCTRL] = CTRL_ENABLE;
+    mmio_write32(&registers[IE], 0);
+    mmio_write32(&registers[TXCTRL], CTRL_ENABLE | CTRL_MARK_1);
+    mmio_write32(&registers[RXCTRL], CTRL_ENABLE);
 }
 
 static bool try_put(char c)
 {
-    if (registers[TXDATA] & TXDATA_FULL)
+    if (mmio_read32(&registers[TXDATA]) & TXDATA_FULL)
         return false;
-    registers[TXDATA] = (uint8_t)c;
+    mmio_write32(&registers[TXDATA], (uint8_t)c);
     return true;
 }
 
 /* The flag and the byte must come from one read, since reading takes the byte away. */
 static bool try_get(char *c)
 {
-    const uint32_t data = registers[RXDATA];
+    const uint32_t data = mmio_read32(&registers[RXDATA]);
 
     if (data & RXDATA_EMPTY)
         return false;
@@ -48,7 +48,7 @@ static bool try_get(char *c)
 
 static void set_interrupts(bool can_get, bool can_put)
 {
-    registers[IE] = (can_get ? RX_HAS_DATA : 0) | (can_put ? TX_EMPTY : 0);
+    mmio_write32(&registers[IE], (can_get ? RX_HAS_DATA : 0) | (can_put ? TX_EMPTY : 0));
 }
 
 /*
@@ -57,10 +57,10 @@ static void set_interrupts(bool can_get, bool can_put)
  */
 static bool is_drained(void)
 {
-    if (!(registers[IP] & TX_EMPTY))
+    if (!(mmio_read32(&registers[IP]) & TX_EMPTY))
         return false;
-    for (uint32_t cycles = (registers[DIV] + 1) * BITS_IN_FRAME; cycles > 0; cycles--)
-        (void)registers[DIV];
+    for (uint32_t cycles = (mmio_read32(&registers[DIV]) + 1) * BITS_IN_FRAME; cycles > 0; cycles--)
+        (void)mmio_read32(&registers[DIV]);
     return true;
 }
 

@@ -5,7 +5,7 @@
 #include "kernel/machine/machine.h"
 
 struct uart_driver {
-    int kind; /* of struct machine_uart */
+    int kind; /* of struct machine_uart; a driver for UART_UNKNOWN is the last resort */
 
     /* Leaves the UART's interrupts off, and keeps what it has already received. */
     void (*init)(const struct machine_uart *uart);
@@ -21,7 +21,8 @@ struct uart_driver {
 };
 
 /* os.ld gathers the drivers that the board links, and the console picks by the devicetree. */
-#define UART_DRIVER \
-    static const struct uart_driver driver __attribute__((section(".uart_drivers"), used))
+#define UART_DRIVER_NAMED(name) \
+    static const struct uart_driver name __attribute__((section(".uart_drivers"), used))
+#define UART_DRIVER UART_DRIVER_NAMED(driver)
 
 #endif

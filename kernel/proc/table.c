@@ -143,7 +143,11 @@ int os_process_wait_foreground(unsigned pid, os_process_info_t *info)
     sched_leave(irq, OS_OK);
     console_on_break(kill_foreground);
     unlock(OS_OK);
-    return os_process_wait(pid, info, OS_FOREVER);
+
+    const int result = os_process_wait(pid, info, OS_FOREVER);
+
+    console_fresh_line(); /* the program may have left its last line unfinished */
+    return result;
 }
 
 int os_process_kill(unsigned pid)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pexpect
 import pytest
 
-from .process import MACHINES, ROOT, TIMEOUT, environment, make, run
+from .process import MACHINES, ROOT, SAME_IMAGE_AS, TIMEOUT, environment, make, run
 
 PROMPT = "cairn> "
 SHELL = "user/shell"
@@ -91,8 +91,8 @@ class Cairn:
             variables["QEMU_FLAGS"] = f"{clock} {variables.get('QEMU_FLAGS', '')}"
         named = Path("tests/system/apps") / app
         variables.update(MACHINES.get(board, {"BOARD": board}))
-        output = self.build(variables["BOARD"], goal, APP=named if named.is_dir() else app,
-                            **variables)
+        output = self.build(SAME_IMAGE_AS.get(board, variables["BOARD"]), goal,
+                            APP=named if named.is_dir() else app, **variables)
         return ["sh", "-c", "exec " + output.splitlines()[-1]]
 
     def host_program(self, name, variant="native", **variables):

@@ -125,3 +125,10 @@ def test_a_task_and_a_process_work_together(cairn):
     output = script(cairn, "", app="user/examples/process_queues")
     assert re.findall(r"the mean is (\d+)", output) == ["10", "15", "30"]
     assert "and this task goes on\n" in output
+
+
+def test_status_starts_on_a_fresh_line(cairn, tmp_path):
+    source = '#include <stdio.h>\nint main(void) { printf("no newline"); }\n'
+    output = script(cairn, "run terse\nrun hello\n", PROGRAMS=folder(tmp_path / "terse", source))
+    assert re.search(r"^no newline\n\[\d+\] terse exited", output, re.M), output
+    assert "\n\n[" not in output

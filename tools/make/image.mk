@@ -13,7 +13,7 @@ $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIP
 	$(call say,LD,$@)
 	$(Q)$(LINK) -o $@
 
-$(APP_OUT)/Image: $(APP_OUT)/os.elf
+$(APP_OUT)/Image $(APP_OUT)/kernel8.img: $(APP_OUT)/os.elf
 	$(call say,OBJCOPY,$@)
 	$(Q)$(CROSS_OBJCOPY) -O binary $< $@
 

@@ -50,7 +50,9 @@ $(BOARDS:%=lint-board-%): lint-board-%:
 
 # What all boards share is checked with the first, and only their own files with the rest.
 lint-kernel:
+ifeq ($(SAME_IMAGE_AS),)
 	$(call tidy,$(BOARD),$(if $(filter virt,$(BOARD)),$(PORTABLE_SOURCES)) $(PORT_SOURCES),$(TIDY_FLAGS))
+endif
 
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
@@ -58,7 +60,7 @@ lint-apps:
 	    $(TIDY_FLAGS) $(PROGRAM_DEFINES) -I$(TOP)tests/target -isystem $(LIBC_INCLUDE))
 
 lint-host:
-	$(call tidy,host,$(filter $(TOP)tests/host/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))
+	$(call tidy,host,$(filter $(TOP)tests/host/% $(TOP)tools/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))
 
 # A lesson's own C files, as they stand in its whole tree. Their copies are checked, so that they
 # find that lesson's headers; with CODE empty these are exact, and keep their line numbers.

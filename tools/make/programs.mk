@@ -1,7 +1,7 @@
 # Links the programs that run as processes, once for each board, and embeds them in a table that
 # the linker drops from an image which starts none.
 
-PROGRAMS_OUT := $(OUT)/programs
+PROGRAMS_OUT := $(BUILD_OUT)/programs
 
 program_sources = $(sort $(wildcard $(addprefix $1/*.,c s S)))
 program_out = $(PROGRAMS_OUT)/from/$(1:/%=%)
@@ -72,8 +72,8 @@ $2/stripped.elf: $2/program.elf
 	$(Q)$(CROSS_OBJCOPY) --strip-all $$< $$@
 
 # With its symbols, for GDB.
-all: $(PROGRAMS_OUT)/$(call program_name,$1).elf
-$(PROGRAMS_OUT)/$(call program_name,$1).elf: $2/program.elf FORCE
+all: $(OUT)/programs/$(call program_name,$1).elf
+$(OUT)/programs/$(call program_name,$1).elf: $2/program.elf FORCE
 	@$$(call publish)
 
 -include $$(OBJECTS_$2:.o=.d)

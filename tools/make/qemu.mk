@@ -7,12 +7,12 @@ DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
     DISK=$(DISK) cannot be attached: the machine of BOARD=$(BOARD) has no virtio slots)) \
     --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
 
-MACHINE = --elf $(APP_OUT)/os.elf $(if $(IN_FLASH),--in-flash,--offset $(IMAGE_OFFSET)) \
+MACHINE_ARGUMENTS = --elf $(APP_OUT)/os.elf $(if $(IN_FLASH),--in-flash,--offset $(IMAGE_OFFSET)) \
     --addr2line $(CROSS_COMPILE)addr2line \
     --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(or $(QEMU_CPUS),$(CPUS)) \
     -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
-LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE)
+LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE_ARGUMENTS)
 
 # A board that QEMU has no model of says what stands in for it.
 TELL_QEMU_NOTE = $(if $(QEMU_NOTE),@echo $(call quote,$(QEMU_NOTE)) >&2)
@@ -36,12 +36,12 @@ GDB_SERVER ?= 1234
 debug: image
 	$(call need,$(PYTHON),python3)
 	$(TELL_QEMU_NOTE)
-	$(Q)exec $(DEBUG_KERNEL) $(MACHINE)
+	$(Q)exec $(DEBUG_KERNEL) $(MACHINE_ARGUMENTS)
 
 debug-server: image
 	$(call need,$(PYTHON),python3)
 	$(TELL_QEMU_NOTE)
-	$(Q)exec $(DEBUGGER) --server=$(call quote,$(GDB_SERVER)) $(MACHINE)
+	$(Q)exec $(DEBUGGER) --server=$(call quote,$(GDB_SERVER)) $(MACHINE_ARGUMENTS)
 
 debug-command: $(APP_OUT)/$(IMAGE)
-	@printf '%s\n' $(call quote,$(DEBUG_KERNEL) $(MACHINE))
+	@printf '%s\n' $(call quote,$(DEBUG_KERNEL) $(MACHINE_ARGUMENTS))

@@ -8,8 +8,7 @@
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
 #include "lib/string.h"
-
-enum { CAUSE_ILLEGAL_INSTRUCTION = 2, CAUSE_BREAKPOINT = 3 };
+#include "trap_address.h"
 
 static void unexpected(void)
 {
@@ -74,11 +73,9 @@ void trap_exception(const uintptr_t registers[32])
         return;
 
     struct unwind_frame frame = {.pc = registers[0]};
-    /* For these two the hardware gives the instruction, or nothing, in place of an address. */
-    const bool at_pc = cause == CAUSE_ILLEGAL_INSTRUCTION || cause == CAUSE_BREAKPOINT;
 
     memcpy(&frame.registers[1], &registers[1], 31 * sizeof registers[0]);
-    fault_from_trap(exception_name(cause), at_pc ? frame.pc : csr_read(CSR_TVAL), &frame);
+    fault_from_trap(exception_name(cause), trap_address(cause, frame.pc, csr_read(CSR_TVAL)), &frame);
 }
 
 /* Init code is gone once tasks run. */

@@ -7,10 +7,11 @@ struct sbi_result sbi_call(long extension, long function, uintptr_t first, uintp
 {
     register uintptr_t a0 __asm__("a0") = first;
     register uintptr_t a1 __asm__("a1") = second;
+    register uintptr_t a2 __asm__("a2") = 0; /* the upper half of an address */
     register long a6 __asm__("a6") = function;
     register long a7 __asm__("a7") = extension;
 
-    __asm__ volatile("ecall" : "+r"(a0), "+r"(a1) : "r"(a6), "r"(a7) : "memory");
+    __asm__ volatile("ecall" : "+r"(a0), "+r"(a1) : "r"(a2), "r"(a6), "r"(a7) : "memory");
     return (struct sbi_result){(long)a0, (long)a1};
 }
 

@@ -3,6 +3,7 @@
 
 #include "kernel/arch/arch.h"
 #include "trap.h"
+#include "trap_address.h"
 #include "user_frame.h"
 
 enum { ELF_RISCV = 243, COUNTER_TIME = 1 << 1 };
@@ -79,8 +80,7 @@ void user_trap(uintptr_t frame[USER_WORDS], uintptr_t cause)
     }
 
     const enum user_fault fault = fault_of(cause);
-    const bool at_pc = fault == USER_FAULT_INSTRUCTION || fault == USER_FAULT_BREAKPOINT;
-    const uintptr_t address = at_pc ? frame[USER_PC] : csr_read(stval);
+    const uintptr_t address = trap_address(cause, frame[USER_PC], csr_read(stval));
 
     if (fault == USER_FAULT_INSTRUCTION && started_user_fpu(frame))
         return;
