@@ -17,5 +17,7 @@ INIT_CODE void machine_init(uintptr_t cpu_id, uintptr_t devicetree)
 
     if (problem)
         panic("devicetree: %s", problem);
+    if (!this_machine.timer_hz)
+        this_machine.timer_hz = arch_clock_hz();
     ram_clip_banks(&this_machine);
 }

@@ -20,7 +20,11 @@ enum {
 enum { OS_TASK_NAME_SIZE = 16 }; /* with the terminator; longer names are cut */
 
 /* A stack that is never refused as too small, while thread-local storage is under 100 bytes. */
+#ifdef __aarch64__
+enum { OS_TASK_STACK_MIN = 2048 }; /* an interrupt may save 512 bytes of SIMD registers */
+#else
 enum { OS_TASK_STACK_MIN = sizeof(void *) == 8 ? 1536 : 512 };
+#endif
 
 /* Flags of os_task_config_t. */
 enum {

@@ -8,7 +8,7 @@
 #include "arch_irq.h"
 
 /* ARCH_... constants, arch_cpu(), arch_sp(), arch_clock(), arch_clock_word(),
- * arch_wait_for_interrupt(), arch_io_barrier() */
+ * arch_clock_hz(), arch_wait_for_interrupt(), arch_io_barrier() */
 #include "arch_inline.h"
 
 #include "kernel/machine/machine.h"

@@ -39,6 +39,7 @@ SECTIONS
     .tdata : { *(.tdata .tdata.*) } :data :tls
     .tbss : { *(.tbss .tbss.* .tcommon) } :data :tls
     __tls_base = SIZEOF(.tdata) ? ADDR(.tdata) : ADDR(.tbss);
+    __arm64_tls_tcb_offset = MAX(16, MAX(ALIGNOF(.tdata), ALIGNOF(.tbss))); /* for picolibc */
 
     .bss : {
         . += SIZEOF(.tbss) + ALIGNOF(.tbss);

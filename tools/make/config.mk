@@ -49,6 +49,8 @@ APP_IN_TREE := $(filter user/% tests/%,$(subst $(abspath $(TOP).)/,,$(abspath $(
 
 ifneq ($(filter tests/%,$(APP_IN_TREE)),)
 APP_KERNEL_HEADERS := 1
+# A test's NAME.S is for the architecture of that name.
+APP_SOURCES := $(filter-out %.S,$(APP_SOURCES)) $(filter %/$(ARCH_NAME).S,$(APP_SOURCES))
 endif
 ifneq ($(and $(filter tests/target/%,$(APP_IN_TREE)),$(APP_SOURCES)),)
 APP_SOURCES += $(call sources,tests/target/*.c)

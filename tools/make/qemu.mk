@@ -29,7 +29,8 @@ launch-command: $(APP_OUT)/$(IMAGE)
 	@printf '%s\n' $(call quote,$(LAUNCH))
 
 DEBUG_KERNEL = $(DEBUGGER) --script $(TOP)tools/gdb/cairn.py \
-    $(if $(LOAD_ADDRESS),--load-address $(LOAD_ADDRESS))
+    $(if $(LOAD_ADDRESS),--load-address $(LOAD_ADDRESS)) \
+    $(if $(QEMU_CLUSTER),--cluster $(QEMU_CLUSTER))
 GDB_SERVER ?= 1234
 
 .PHONY: debug-server debug-command

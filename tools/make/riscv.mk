@@ -1,5 +1,6 @@
 # What all RISC-V boards share. A board sets XLEN, ISA_FLAGS and PRIVILEGE before including this.
 
+ARCH_NAME := riscv
 CROSS_PREFIXES := riscv64-unknown-elf- riscv-none-elf- riscv64-elf- riscv64-linux-gnu-
 CROSS_PACKAGE := gcc-riscv64-unknown-elf
 CLANG_TARGET := riscv$(XLEN)-unknown-elf

@@ -63,6 +63,12 @@ static ALWAYS_INLINE uint64_t arch_clock(void)
 #endif
 }
 
+/* The hardware does not know its rate: only the devicetree or the board does. */
+static ALWAYS_INLINE uint32_t arch_clock_hz(void)
+{
+    return 0;
+}
+
 static ALWAYS_INLINE void arch_wait_for_interrupt(void)
 {
     __asm__ volatile("wfi" : : : "memory");

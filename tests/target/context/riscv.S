@@ -1,5 +1,4 @@
 /* registers.h for RISC-V. */
-#ifdef __riscv
 #include "asm.h"
 
 #define KEPT 8, 9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27
@@ -138,4 +137,3 @@ function fp_scribble
 #endif
     ret
 end fp_scribble
-#endif

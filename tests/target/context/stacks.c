@@ -43,7 +43,7 @@ static int misalignment(void *arg)
 
 static void odd_stacks_give_an_aligned_sp(void)
 {
-    char stack[MEMORY];
+    static char stack[MEMORY];
 
     for (size_t offset = 0; offset < 17; offset++) {
         CHECK_EQUAL(run_on_smallest(offset, misalignment), 0);

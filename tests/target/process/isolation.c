@@ -5,7 +5,7 @@
 
 #include "lib/string.h"
 
-/* riscv.S */
+/* riscv.S and aarch64.S */
 extern const char bare_program[], bare_program_end[];
 
 static uintptr_t fault_address(const char *part, const char *reason)

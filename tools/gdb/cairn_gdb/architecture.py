@@ -20,6 +20,11 @@ SV39 = Entries(address=lambda entry: entry >> 10 << 12,
                writable=lambda entry: bool(entry & 0b100),
                executable=lambda entry: bool(entry & 0b1000))
 
+ARMV8 = Entries(address=lambda entry: entry & 0xfffffffff000,
+                is_table=lambda entry, level: level > 0 and bool(entry & 0b10),
+                writable=lambda entry: not entry & 0x80,
+                executable=lambda entry: entry >> 53 & 0b11 != 0b11)
+
 
 class Architecture(NamedTuple):
     first_argument: str  # which also holds the result
@@ -34,6 +39,9 @@ ARCHITECTURES = {
     "riscv": Architecture(first_argument="a0", later_arguments=("a1", "a2"), return_address="ra",
                           switched={"pc": -1, "ra": -1, **{f"s{n}": -3 - n for n in range(12)}},
                           new_task=("s0", "s1"), entries=SV39),
+    "aarch64": Architecture(first_argument="x0", later_arguments=("x1", "x2"), return_address="x30",
+                            switched={"pc": -1, **{f"x{n}": n - 31 for n in range(19, 31)}},
+                            new_task=("x19", "x20"), entries=ARMV8),
 }
 
 
