@@ -54,6 +54,7 @@ include $(TOP)tools/make/image.mk
 include $(TOP)tools/make/qemu.mk
 include $(TOP)tools/make/trace.mk
 include $(TOP)tools/make/test.mk
+include $(TOP)tools/make/probe.mk
 include $(TOP)tools/make/bench.mk
 include $(TOP)tools/make/lint.mk
 endif

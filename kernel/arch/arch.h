@@ -47,6 +47,9 @@ void *arch_map_device(uint64_t physical);
 void arch_early_put(char c);
 void arch_power_off(int status);
 
+/* Asks the firmware for a restart. Returns if there is none, or it cannot. */
+void arch_reset(void);
+
 /* Whether the value points just behind a call instruction. */
 bool arch_is_return_address(uintptr_t value);
 

@@ -11,4 +11,11 @@ static inline void test_device_exit(uint64_t base, int status)
     *(volatile uint32_t *)arch_map_device(base) = status ? (uint32_t)status << 16 | FAIL : PASS;
 }
 
+static inline void test_device_reset(uint64_t base)
+{
+    enum { RESET = 0x7777 };
+
+    *(volatile uint32_t *)arch_map_device(base) = RESET;
+}
+
 #endif

@@ -30,7 +30,7 @@ static bool is_riscv(const struct dt_node *cpu)
 }
 
 /* Only RISC-V's trees say. Every AArch64 core has one. */
-static bool has_mmu(const struct dt_node *cpu, uint64_t id)
+bool cpu_has_mmu(const struct dt_node *cpu, uint64_t id)
 {
     struct dt_value type = dt_property(cpu, "mmu-type");
 
@@ -113,7 +113,7 @@ static void add_cpu(struct discovery *discovery, const struct dt_node *node, uin
     struct machine_cpu *cpu = list_cpu(discovery, id);
 
     if (cpu) {
-        cpu->has_mmu = has_mmu(node, id);
+        cpu->has_mmu = cpu_has_mmu(node, id);
         cpu->has_sstc = has_extension(node, "sstc");
         cpu->irq_phandle = local_irq_controller(*node);
         read_start_method(node, cpu);

@@ -22,10 +22,12 @@ static void add_clint(struct discovery *discovery, const struct dt_node *node)
 {
     struct range registers;
 
-    if (!node_registers(node, 0, &registers))
+    if (!node_registers(node, 0, &registers)) {
         discovery_fail(discovery, "the CLINT has no reg that the CPU can reach");
-    else if (!discovery->machine->clint || times_boot_cpu(discovery, node))
+    } else if (!discovery->machine->clint || times_boot_cpu(discovery, node)) {
         discovery->machine->clint = registers.base;
+        discovery->timer = *node;
+    }
 }
 
 static void add_test_device(struct discovery *discovery, const struct dt_node *node)
@@ -51,6 +53,7 @@ static void add_arm_timer(struct discovery *discovery, const struct dt_node *nod
 {
     struct machine *machine = discovery->machine;
 
+    discovery->timer = *node;
     machine->arm_timer.physical_irq = node_irq(discovery, node, 1);
     machine->arm_timer.virtual_irq = node_irq(discovery, node, 2);
     machine->timer_hz = dt_cell(dt_property(node, "clock-frequency"), machine->timer_hz);
@@ -152,5 +155,7 @@ const char *machine_discover(struct machine *machine, const void *devicetree, si
     struct discovery discovery = {.machine = machine, .boot_cpu = boot_cpu};
 
     discovery_run(&discovery, devicetree, limit);
+    if (machine->ram_count == 0)
+        discovery_fail(&discovery, "no memory node describes any RAM");
     return discovery.error;
 }

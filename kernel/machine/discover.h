@@ -12,7 +12,7 @@ struct discovery {
     const char *error; /* the first one */
 
     /* In each of these nodes, `tree` is NULL until one is found. */
-    struct dt_node console;
+    struct dt_node console, timer;
     struct dt_node irq_controller, cpu_irq_controller; /* the second is the Pi 3's other one */
     struct dt_node last_looked_up; /* most phandles name the same node, and a search is slow */
     uint32_t gpio_phandle;
@@ -37,8 +37,9 @@ static inline void discovery_fail(struct discovery *discovery, const char *error
         discovery->error = error;
 }
 
-/* discover.c: machine_discover(), for a tool that wants to look at the tree afterwards. */
+/* discover.c: */
 extern const struct device_kind device_kinds[];
+/* machine_discover() for `make probe`, where the firmware has yet to fill in the RAM. */
 void discovery_run(struct discovery *discovery, const void *devicetree, size_t limit);
 
 /* node.c */
@@ -49,6 +50,8 @@ bool node_has_type(const struct dt_node *node, const char *device_type);
 uint32_t node_phandle(const struct dt_node *node);
 /* The row for the node's hardware, or NULL. */
 const struct device_kind *node_kind(const struct dt_node *node, const struct device_kind *table);
+uint32_t bus_address_cells(const struct dt_node *bus);
+uint32_t bus_size_cells(const struct dt_node *bus);
 /* Takes one entry off the node's `reg`, as an address on its parent's bus. */
 bool node_take_reg(const struct dt_node *node, struct dt_value *reg, struct range *range);
 /* Turns such an address into the CPU's; false if the CPU cannot reach it. */
@@ -59,6 +62,7 @@ bool node_registers(const struct dt_node *node, unsigned index, struct range *ra
 /* memory.c, cpus.c */
 void discover_memory(struct discovery *discovery);
 void discover_cpus(struct discovery *discovery);
+bool cpu_has_mmu(const struct dt_node *cpu, uint64_t id);
 
 /* routing.c: one of the node's interrupts as the node states it, and as its controller gets it. */
 bool node_interrupt(struct discovery *discovery, const struct dt_node *node, unsigned index,

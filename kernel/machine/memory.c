@@ -115,6 +115,4 @@ void discover_memory(struct discovery *discovery)
         else if (node_has_type(&node, "memory") && node_is_enabled(&node))
             read_memory_node(discovery, &node);
     }
-    if (discovery->machine->ram_count == 0)
-        discovery_fail(discovery, "no memory node describes any RAM");
 }

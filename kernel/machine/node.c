@@ -52,12 +52,12 @@ const struct device_kind *node_kind(const struct dt_node *node, const struct dev
 }
 
 /* Every bus should state its cell counts. One that does not means its parent's. */
-static uint32_t address_cells(const struct dt_node *bus)
+uint32_t bus_address_cells(const struct dt_node *bus)
 {
     return dt_cell(dt_inherited(bus, "#address-cells"), 2);
 }
 
-static uint32_t size_cells(const struct dt_node *bus)
+uint32_t bus_size_cells(const struct dt_node *bus)
 {
     return dt_cell(dt_inherited(bus, "#size-cells"), 1);
 }
@@ -72,22 +72,22 @@ bool node_take_reg(const struct dt_node *node, struct dt_value *reg, struct rang
 {
     struct dt_node bus = *node;
 
-    return dt_to_parent(&bus) && take_address(reg, address_cells(&bus), &range->base) &&
-           dt_take(reg, size_cells(&bus), &range->size);
+    return dt_to_parent(&bus) && take_address(reg, bus_address_cells(&bus), &range->base) &&
+           dt_take(reg, bus_size_cells(&bus), &range->size);
 }
 
 /* Moves `bus` to its parent, and `address` to the parent's address space. */
 static bool leave_bus(struct dt_node *bus, uint64_t *address)
 {
     struct dt_value ranges = dt_property(bus, "ranges");
-    uint32_t inner_cells = address_cells(bus), length_cells = size_cells(bus);
+    uint32_t inner_cells = bus_address_cells(bus), length_cells = bus_size_cells(bus);
     uint64_t inner, outer, length;
 
     dt_to_parent(bus);
     if (ranges.size == 0)
         return ranges.data != NULL; /* empty means one to one; absent means no way through */
 
-    uint32_t outer_cells = address_cells(bus);
+    uint32_t outer_cells = bus_address_cells(bus);
     while (take_address(&ranges, inner_cells, &inner) &&
            take_address(&ranges, outer_cells, &outer) && dt_take(&ranges, length_cells, &length)) {
         if (*address >= inner && *address - inner < length) {

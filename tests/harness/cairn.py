@@ -17,7 +17,7 @@ SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
 SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "MACHINE", "PROGRAMS",
-               "QEMU_FLAGS", "RAM", "STOP"}
+               "DTB", "QEMU_FLAGS", "RAM", "STOP"}
 
 # Guest time follows the instructions executed, not the host's clock.
 ICOUNT = "-icount shift=0,sleep=off"
@@ -107,12 +107,12 @@ class Cairn:
         digest = hashlib.sha256(repr(settings).encode()).hexdigest()[:8]
         return self.build_dir / (digest if settings else "default")
 
-    def build(self, lock_name, goal, **variables):
+    def build(self, lock_name, goal, input="", **variables):
         folder = self.folder(variables)
         folder.mkdir(parents=True, exist_ok=True)
         with open(folder / f"{lock_name}.lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            status, output = make("-s", "-j2", goal, O=folder, **variables)
+            status, output = make("-s", "-j2", goal, input=input, O=folder, **variables)
         if status != 0:
             pytest.fail(f"the build failed:\n{output}", pytrace=False)
         return output

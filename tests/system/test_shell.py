@@ -7,7 +7,7 @@ import pytest
 from harness import PROMPT
 
 COMMANDS = ("help mem alloc malloc free blocks pages vm slabs domains leaks check ps top "
-            "run jobs kill demo disk diskread diskwrite uptime poweroff").split()
+            "demo run jobs kill disk diskread diskwrite led uptime reboot poweroff").split()
 SCREEN_ROWS, SCREEN_COLUMNS = 24, 80
 
 
@@ -53,7 +53,7 @@ def every_screen(shell, command):
 def test_first_visit(shell):
     assert "poweroff" in shell.first_screen and "Ctrl-D" in shell.first_screen
     listing = shell.ask("help")
-    assert re.findall(r"^  (\w+)", listing, re.MULTILINE) == COMMANDS
+    assert re.findall(r"(?:^  .{12}|,) ([a-z]+)", listing, re.MULTILINE) == COMMANDS
     assert fits_the_screen(listing)
     assert re.fullmatch(r"  alloc SIZE .*\n", shell.ask("help ALLOC"))
     assert re.search(r"main +running +16 ", shell.ask("ps"))

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--in-flash", action="store_true",
                         help="the image is not loaded into RAM, and the linker has seen it fit")
     parser.add_argument("--ram", required=True, help="the size of RAM, such as 128M")
+    parser.add_argument("--serial", type=int, default=0, help="which UART the terminal is on")
     parser.add_argument("--package", default="QEMU", help="what to install if QEMU is missing")
     parser.add_argument("--banner", default="Cairn ",
                         help="input waits for a line that starts so; if empty, it does not wait")
@@ -43,7 +44,7 @@ def checked_command(arguments: argparse.Namespace) -> list[str]:
     if not arguments.in_flash:
         check_ram(arguments.ram, arguments.offset + image_size(arguments.elf))
     check_qemu(arguments.command[0], arguments.package)
-    return complete_command(arguments.command, arguments.ram)
+    return complete_command(arguments.command, arguments.ram, arguments.serial)
 
 
 def output_filter(arguments: argparse.Namespace) -> OutputFilter:
@@ -88,11 +89,12 @@ def check_qemu(qemu: str, package: str) -> None:
         raise Refusal(f"{qemu} {match[1]}.{match[2]} is too old: {wanted}")
 
 
-def complete_command(command: list[str], ram: str) -> list[str]:
+def complete_command(command: list[str], ram: str, serial: int = 0) -> list[str]:
     """Adds what every run has, ahead of the given flags so that those have the last word.
 
     The serial port is not shared with QEMU's monitor, which would take Ctrl-A out of piped input.
     """
     common = ["-m", ram.upper(), "-nic", "none", "-display", "none", "-monitor", "none",
-              "-chardev", "stdio,id=console,signal=off", "-serial", "chardev:console"]
+              "-chardev", "stdio,id=console,signal=off",
+              *["-serial", "null"] * serial, "-serial", "chardev:console"]
     return command[:1] + common + command[1:]

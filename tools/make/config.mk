@@ -34,6 +34,10 @@ MM_SOURCES = kernel/mm/*.c kernel/mm/malloc/$(MALLOC).c
 include $(TOP)boards/$(BOARD)/board.mk
 BOARD_SETTING_FLAGS := $(SETTING_FLAGS)
 
+# Only the command line is checked, since other tools leave a MACHINE in the environment.
+$(if $(and $(findstring command,$(origin MACHINE)),$(MACHINE)),$(if $(call one_of,$(MACHINE),$(MACHINES)),, \
+    $(error MACHINE=$(MACHINE) is not valid for BOARD=$(BOARD): $(if $(MACHINES),choose from $(MACHINES),it has only one))))
+
 # A board that runs another's image shares its objects, and has only copies of the results in OUT.
 IMAGE_BOARD := $(or $(SAME_IMAGE_AS),$(BOARD))
 BUILD_OUT := $(O)/$(IMAGE_BOARD)

@@ -42,9 +42,9 @@ $(OUT)/os.elf: tree
 all image: $(OUT)/os.elf
 $(RUN_NEEDS): | tree
 
-MACHINE = --elf $(OUT)/os.elf --ram=128M --package qemu-system-misc -- qemu-system-riscv$(XLEN) \
+MACHINE_ARGUMENTS = --elf $(OUT)/os.elf --ram=128M --package qemu-system-misc -- qemu-system-riscv$(XLEN) \
     -machine virt -bios none -kernel $(OUT)/os.elf $(QEMU_DEVICES) $(QEMU_FLAGS)
-LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --banner= $(MACHINE)
+LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py --banner= $(MACHINE_ARGUMENTS)
 
 qemu: all $(RUN_NEEDS)
 	$(call need,$(PYTHON),python3)
@@ -52,7 +52,7 @@ qemu: all $(RUN_NEEDS)
 
 debug: all $(RUN_NEEDS)
 	$(call need,$(PYTHON),python3)
-	$(Q)exec $(DEBUGGER) $(MACHINE)
+	$(Q)exec $(DEBUGGER) $(MACHINE_ARGUMENTS)
 
 launch-command: all $(RUN_NEEDS)
 	@printf '%s\n' $(call quote,$(LAUNCH))

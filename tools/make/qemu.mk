@@ -8,7 +8,7 @@ DISK_FLAGS = $(if $(filter %/virtio_blk.c,$(BOARD_SOURCES)),,$(error \
     --disk=$(call quote,$(DISK)) $(if $(filter 1,$(DISK_READONLY)),--disk-readonly)
 
 MACHINE_ARGUMENTS = --elf $(APP_OUT)/os.elf $(if $(IN_FLASH),--in-flash,--offset $(IMAGE_OFFSET)) \
-    --addr2line $(CROSS_COMPILE)addr2line \
+    --addr2line $(CROSS_COMPILE)addr2line $(addprefix --serial ,$(QEMU_SERIAL)) \
     --ram=$(call quote,$(RAM)) $(if $(DISK),$(DISK_FLAGS)) --package $(QEMU_PACKAGE) -- \
     $(QEMU) $(QEMU_MACHINE) -smp $(or $(QEMU_CPUS),$(CPUS)) \
     -kernel $(APP_OUT)/$(IMAGE) $(QEMU_FLAGS)
@@ -16,6 +16,11 @@ LAUNCH = $(PYTHON) -B $(TOP)tools/qemu.py $(MACHINE_ARGUMENTS)
 
 # A board that QEMU has no model of says what stands in for it.
 TELL_QEMU_NOTE = $(if $(QEMU_NOTE),@echo $(call quote,$(QEMU_NOTE)) >&2)
+
+qemu debug debug-server launch-command debug-command trace: $(QEMU_FILES)
+ifneq ($(and $(DTB),$(filter qemu debug debug-server trace,$(MAKECMDGOALS))),)
+$(if $(QEMU_DTB),,$(error DTB=$(DTB) cannot be booted: only MACHINE=raspi3b takes a devicetree))
+endif
 
 # With exec, make is the launcher's parent, and the launcher notices when make is killed.
 qemu: image

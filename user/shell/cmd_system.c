@@ -1,4 +1,4 @@
-/* uptime and poweroff: the machine as a whole. */
+/* uptime, reboot and poweroff: the machine as a whole. */
 #include "command.h"
 
 #include <os/console.h>
@@ -12,6 +12,12 @@ static void uptime(char *const args[])
     os_printf("up %llu.%03llu s\n", ms / 1000, ms % 1000);
 }
 
+static void reboot(char *const args[])
+{
+    (void)args;
+    os_printf("error: cannot restart: %s\n", os_strerror(os_system_reset()));
+}
+
 static void poweroff(char *const args[])
 {
     (void)args;
@@ -20,6 +26,7 @@ static void poweroff(char *const args[])
 
 const struct command system_commands[] = {
     {"uptime", "", "show the time since reset", 0, 0, uptime},
+    {"reboot", "", "restart the machine", 0, 0, reboot},
     {"poweroff", "", "stop the machine, as Ctrl-D does", 0, 0, poweroff},
     {0},
 };

@@ -7,22 +7,35 @@
 static void help(char *const args[]);
 
 static const struct command help_commands[] = {
-    {"help", "[COMMAND]", "list the commands, or describe one; numbers: 513, 0x200, 4K", 0, 1,
-     help},
+    {"help", "[COMMAND]", "list the commands, or describe one", 0, 1, help},
     {0},
 };
 
-static const struct command *const groups[] = {
-    help_commands,  memory_commands, picture_commands, vm_commands,
-    audit_commands, task_commands,   top_commands,     process_commands,
-    demo_commands,  disk_commands,   system_commands,  NULL,
+/* A title starts a line of `help`, and a group without one joins the line before. */
+static const struct group {
+    const char *title;
+    const struct command *commands;
+} groups[] = {
+    {"shell", help_commands},
+    {"allocate", memory_commands},
+    {"see memory", picture_commands},
+    {NULL, vm_commands},
+    {"audit", audit_commands},
+    {"tasks", task_commands},
+    {NULL, top_commands},
+    {NULL, demo_commands},
+    {"processes", process_commands},
+    {"disk", disk_commands},
+    {"machine", led_commands},
+    {NULL, system_commands},
+    {0},
 };
 
 /* Says so if there is no such command. */
 static const struct command *find(const char *name)
 {
-    for (const struct command *const *group = groups; *group; group++)
-        for (const struct command *command = *group; command->name; command++)
+    for (const struct group *group = groups; group->commands; group++)
+        for (const struct command *command = group->commands; command->name; command++)
             if (word_is(name, command->name))
                 return command;
     os_printf("error: unknown command '%s'; 'help' lists the commands\n", name);
@@ -37,6 +50,15 @@ static void describe(const struct command *command)
     os_printf("  %-16s %s\n", synopsis, command->summary);
 }
 
+static void list_group(const struct group *group)
+{
+    if (group->title)
+        os_printf("%s  %-12s", group == groups ? "" : "\n", group->title);
+    for (const struct command *command = group->commands; command->name; command++)
+        os_printf("%s %s%s%s", group->title && command == group->commands ? "" : ",", command->name,
+                  *command->usage ? " " : "", command->usage);
+}
+
 static void help(char *const args[])
 {
     if (args[0]) {
@@ -46,9 +68,10 @@ static void help(char *const args[])
             describe(command);
         return;
     }
-    for (const struct command *const *group = groups; *group; group++)
-        for (const struct command *command = *group; command->name; command++)
-            describe(command);
+    for (const struct group *group = groups; group->commands; group++)
+        list_group(group);
+    os_printf("\n'help COMMAND' says what one does. Write numbers as 513, 0x200 or 4K.\n"
+              "Up and Down recall lines; Ctrl-C drops one.\n");
 }
 
 void command_run_line(char *line)

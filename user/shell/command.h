@@ -26,6 +26,7 @@ extern const struct command top_commands[];
 extern const struct command process_commands[];
 extern const struct command demo_commands[];
 extern const struct command disk_commands[];
+extern const struct command led_commands[];
 extern const struct command system_commands[];
 
 /* Runs a line, which it cuts up, or says what is wrong with it. */

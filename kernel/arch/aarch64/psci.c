@@ -22,3 +22,8 @@ void arch_power_off(int status)
     (void)status;
     psci_call(PSCI_SYSTEM_OFF);
 }
+
+void arch_reset(void)
+{
+    psci_call(PSCI_SYSTEM_RESET);
+}

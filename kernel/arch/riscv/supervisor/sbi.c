@@ -42,3 +42,11 @@ void arch_power_off(int status)
     else
         sbi_call(SBI_LEGACY_SHUTDOWN, 0, 0, 0);
 }
+
+void arch_reset(void)
+{
+    enum { COLD_REBOOT = 1, NO_REASON = 0 };
+
+    if (sbi_has(SBI_RESET))
+        sbi_call(SBI_RESET, 0, COLD_REBOOT, NO_REASON);
+}
