@@ -12,6 +12,8 @@ def parse_arguments() -> argparse.Namespace:
     machine.add_arguments(parser)
     disk.add_arguments(parser)
     parser.add_argument("--load-address", help="where the image runs until the MMU is on")
+    parser.add_argument("--cluster", type=int, default=1,
+                        help="which of the machine's clusters of CPUs runs the kernel")
     parser.add_argument("--stop", default="main", help="where the guest is to stop first")
     parser.add_argument("--script", type=Path, action="append", default=[],
                         help="a GDB or Python file to load before the guest starts")
@@ -30,7 +32,7 @@ def main() -> int:
         if arguments.server is not None:
             return debugger.serve(command, arguments.server, machine.output_filter(arguments))
         return debugger.run(command, arguments.elf, arguments.stop, arguments.script,
-                            arguments.gdb_flags, arguments.load_address)
+                            arguments.gdb_flags, arguments.load_address, arguments.cluster)
     except (machine.Refusal, OSError) as error:
         print(f"cairn: {error}", file=sys.stderr)
         return 2

@@ -6,3 +6,4 @@ include $(TOP)boards/virt/board.mk
 # As on the chip, hart 0 is a monitor core and harts 1 to 4 can run the kernel.
 QEMU_MACHINE := -machine sifive_u
 QEMU_CPUS := 5
+QEMU_CLUSTER := 2

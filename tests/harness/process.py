@@ -20,6 +20,9 @@ MACHINES = {"raspi3b": {"BOARD": "rpi4", "MACHINE": "raspi3b"}}
 # These are built in another board's folder.
 SAME_IMAGE_AS = {"unleashed": "virt", "visionfive2": "virt"}
 
+# These machines have one size of RAM.
+FIXED_RAM = {"hifive1", "raspi3b"}
+
 # visionfive2 has no machine of its own: it is the same image on the same emulator as unleashed.
 EVERY_BOARD = sorted({path.parent.name for path in ROOT.glob("boards/*/board.mk")}
                      - {"visionfive2"} | set(MACHINES))

@@ -2,11 +2,10 @@
 
 import re
 
-from harness import run
+from harness.process import FIXED_RAM, run
 
 MIB = 1024 * 1024
 UNITS = {"K": 1024, "M": MIB, "G": 1024 * MIB}
-FIXED_RAM = {"hifive1", "raspi3b"}
 
 
 def test_shell_starts_in_ram_full_of_junk(cairn, every_board, tmp_path):
@@ -39,4 +38,5 @@ def test_fault_is_reported_and_fails_the_run(cairn, every_board):
 
 def test_gdb_stops_at_main_and_reads_the_kernel(cairn, every_board):
     output = cairn.debug(every_board, "user/shell", ["os tasks", "os check"])
-    assert re.search(r"main +running", output) and "Python Exception" not in output, output
+    assert re.search(r"main +running", output) and "Nothing is broken." in output, output
+    assert "error" not in output and "Python Exception" not in output, output

@@ -72,9 +72,9 @@ def at_prompt(command, stdin=subprocess.PIPE):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
-def test_make_qemu_prints_only_the_guest_and_succeeds_with_it(tmp_path):
-    status, output = make("-s", "-j2", "qemu", input="alloc 513", O=tmp_path, BOARD="virt32")
-    assert status == 0 and output.lstrip("\n").startswith("Cairn ") and "01 01 11" in output
+def test_make_qemu_prints_only_the_guest_and_succeeds_with_it(cairn):
+    output = cairn.build("virt32", "qemu", input="alloc 513", BOARD="virt32")
+    assert output.lstrip("\n").startswith("Cairn ") and "01 01 11" in output
 
 
 def test_first_byte_of_piped_input_survives_the_firmware(cairn, board):

@@ -25,17 +25,17 @@ SETTINGS = Path(__file__).with_name("attach.gdb")
 
 
 def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flags: str,
-        load_address: str | None) -> int:
+        load_address: str | None, cluster: int) -> int:
     """Returns the guest's status if a script has seen it end, and otherwise GDB's."""
     user_flags = split_flags(flags)
-    gdb = [find_gdb(), "-q", str(elf), "-x", str(SETTINGS)]
+    gdb = [find_gdb(), "-q", "-x", str(SETTINGS)]
     check_stop(gdb[0], elf, stop)
     for number in session.FATAL_SIGNALS:
         signal.signal(number, session.leave)
     with tempfile.TemporaryDirectory(prefix="cairn-") as folder:
         socket, keys = Path(folder, "gdb"), Path(folder, "keys")
         gdb += ["-ex", f"alias keys = shell >{shlex.quote(str(keys))} echo",
-                "-ex", f"target remote {socket}"]
+                *connection(socket, elf, cluster)]
         for script in scripts:
             gdb += ["-x", str(script)]
         # No other stop needs them, and this one is spared a breakpoint with two locations.
@@ -47,6 +47,18 @@ def run(qemu_command: list[str], elf: Path, stop: str, scripts: list[Path], flag
         with halted(qemu_command, socket, keys):
             status = attend(gdb)
         return int(status_file.read_text()) if status_file.exists() else status
+
+
+def connection(socket: Path, elf: Path, cluster: int) -> list[str]:
+    """QEMU shows each cluster of CPUs as a process, and GDB starts out in the first."""
+    if cluster == 1:
+        return [str(elf), "-ex", f"target remote {socket}"]
+    # The image comes last: GDB refuses it for a first cluster that has no FPU.
+    # On quitting it is to detach, for killing one process would cut it off from the other.
+    commands = ["set remote query-attached-packet on", f"target extended-remote {socket}",
+                "add-inferior", "inferior 2", f"attach {cluster}", "set schedule-multiple on",
+                f"file {elf}"]
+    return [word for command in commands for word in ("-ex", command)]
 
 
 def serve(qemu_command: list[str], address: str, output: OutputFilter) -> int:

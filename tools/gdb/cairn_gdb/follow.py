@@ -24,7 +24,7 @@ def register(name: str) -> int:
 
 def running() -> tuple[int, bool]:
     """The address of the current task, and whether a handler has interrupted it."""
-    cpu = kernel.symbol("cpus")[gdb.selected_thread().num - 1]
+    cpu = kernel.symbol("cpus")[0]  # the boot CPU, which need not be GDB's first thread
     depth = kernel.number(cpu["irq_stack_top"]) - register("sp")
     stack = kernel.symbol("irq_stacks")[0].type.sizeof
     return kernel.number(cpu["current"]), 0 <= depth <= stack
