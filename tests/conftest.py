@@ -24,6 +24,12 @@ def every_board(request):
     return request.param
 
 
+@pytest.fixture(params=sorted({*BOARDS, *MMU_BOARDS}))
+def arch_board(request):
+    """Runs the test once for each kind of trap entry and context switch."""
+    return request.param
+
+
 @pytest.fixture(params=MMU_BOARDS)
 def mmu_board(request):
     """Runs the test once for each kind of MMU."""

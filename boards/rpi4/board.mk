@@ -23,5 +23,6 @@ include $(TOP)boards/rpi4/raspi3b.mk
 else
 RAM ?= 128M
 QEMU_MACHINE := -machine virt,gic-version=2,virtualization=on -cpu cortex-a72
-QEMU_NOTE := QEMU has no Pi 4: booting kernel8.img on its virt machine, with Cortex-A72, GICv2 and entry at EL2
+QEMU_NOTE := QEMU has no Pi 4: booting kernel8.img on its virt machine, \
+    with Cortex-A72, GICv2 and entry at EL2
 endif

@@ -9,7 +9,7 @@
 #include "kernel/sched/timeout.h"
 #include "kernel/system.h"
 
-/* The distributor's registers, in words. Each of the arrays has one, two or eight bits for an ID. */
+/* The distributor's registers, in words. An array has one, two or eight bits for each ID. */
 enum {
     CONTROL = 0,
     TYPE = 1,

@@ -59,8 +59,8 @@ static bool try_get(char *c)
 }
 
 /*
- * Each request is raised only as its FIFO passes the trigger level, and ends when the FIFO is served.
- * So we never clear one by hand: it would not come again.
+ * Each request is raised only as its FIFO passes the trigger level, and ends when the FIFO is
+ * served. So we never clear one by hand: it would not come again.
  */
 static void set_interrupts(bool can_get, bool can_put)
 {

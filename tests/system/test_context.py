@@ -7,14 +7,14 @@ import pytest
 
 
 @pytest.mark.parametrize("letter", "sli")
-def test_slight_overflow_is_reported_by_name(cairn, board, letter):
-    status, output = cairn.run(board, "overflow", letter)
+def test_slight_overflow_is_reported_by_name(cairn, arch_board, letter):
+    status, output = cairn.run(arch_board, "overflow", letter)
     assert status == 1 and "PANIC: stack overflow" in output, output
     assert re.search(r"^  task +culprit", output, re.M), output
 
 
-def test_nearly_full_stack_is_no_overflow(cairn, board):
-    status, output = cairn.run(board, "overflow", "n")
+def test_nearly_full_stack_is_no_overflow(cairn, arch_board):
+    status, output = cairn.run(arch_board, "overflow", "n")
     assert status == 0, output
 
 

@@ -43,8 +43,8 @@ def sectors_written(cairn, board, image, choice, flags):
     return written
 
 
-def test_calls(cairn, board, mmio, image):
-    assert sectors_written(cairn, board, image, "f", mmio) == [
+def test_calls(cairn, arch_board, mmio, image):
+    assert sectors_written(cairn, arch_board, image, "f", mmio) == [
         *range(1001, 3078), *range(4000, 4800), *range(16351, 16383)]
 
 

@@ -22,9 +22,10 @@ def folder(path, source=GREETER):
     return path
 
 
-def test_run_passes_arguments_and_refuses_mistakes(cairn):
+def test_run_passes_arguments_and_refuses_mistakes(cairn, mmu_board):
     output = script(cairn, "run\nRUN hello MiXed -p\nrun fault\nrun nothing\nrun -p 16 hello\n"
-                    "run -x 1 hello\nrun -l\nrun -l 2 hello\nrun -g 1M hello\nkill 1\nrun &\n")
+                    "run -x 1 hello\nrun -l\nrun -l 2 hello\nrun -g 1M hello\nkill 1\nrun &\n",
+                    mmu_board)
     assert output.count("programs: echo fault hello hog\n") == 3
     assert re.search(r"process (\d+)\nargv\[1\] = MiXed\nargv\[2\] = -p\n"
                      r"\[\1\] hello exited with status 0\n", output)
@@ -36,11 +37,11 @@ def test_run_passes_arguments_and_refuses_mistakes(cairn):
     assert "error: no process 1;" in output
 
 
-def test_faults_are_told_and_every_page_comes_back(cairn):
+def test_faults_are_told_and_every_page_comes_back(cairn, mmu_board):
     faults = ["null", "kernel", "text", "stack", "privileged", "recursion"]
     runs = "".join(f"run fault {name}\n" for name in faults)
     output = script(cairn, f"run hello\nmem\n{runs}run fault abort\nrun -l 100 hog memory\n"
-                    "run hog memory\nmem\n")
+                    "run hog memory\nmem\n", mmu_board)
     deaths = re.findall(r"fault died: (.+) at pc (0x\w+), address (0x\w+)\n", output)
     assert len(deaths) == len(faults)
     assert [address for _, _, address in deaths[:2]] == ["0x0", "0xffffffc000200000"]
@@ -61,8 +62,8 @@ def test_a_script_is_shared_with_the_program_that_reads_it(cairn):
     assert output.count("echo exited with status 0") == 2
 
 
-def test_ctrl_c_background_and_kill(cairn):
-    shell = cairn.spawn("virt", RAM="32M")
+def test_ctrl_c_background_and_kill(cairn, mmu_board):
+    shell = cairn.spawn(mmu_board, RAM="32M")
     shell.wait_for_prompt()
     shell.send("run -l 50 hog\r")
     shell.expect_exact("and then NULL")
@@ -88,14 +89,14 @@ def test_without_an_mmu(cairn):
     assert output.count("error: not supported") == 4
 
 
-def test_runtime_and_programs_outside_the_tree(cairn, tmp_path):
+def test_runtime_and_programs_outside_the_tree(cairn, mmu_board, tmp_path):
     named = [folder(tmp_path / "My-tool"), folder(tmp_path / "hello"), "tests/programs/runtime/"]
     app = folder(tmp_path / "app", "")
     folder(app / "extra")
     (app / "app.mk").write_text(f"APP_SOURCES := $(wildcard {ROOT}/user/shell/*.c)\n"
                                 "PROGRAMS += $(APP_DIR)/extra\n")
     output = script(cairn, "run My-tool One\nrun hello Two\nrun extra 3\nrun runtime\n"
-                    "run runtime twice\nrun runtime other\n", app=app,
+                    "run runtime twice\nrun runtime other\n", mmu_board, app=app,
                     PROGRAMS=" ".join(map(str, named)))
     for line in "My-tool <One>", "hello <Two>", "extra <3>", "root 6.481\natexit destructor":
         assert line in output
@@ -121,8 +122,8 @@ def test_only_an_image_that_starts_processes_holds_programs(cairn):
     assert b"Hello from process" not in cairn.elf("virt", "user/examples/leak").read_bytes()
 
 
-def test_a_task_and_a_process_work_together(cairn):
-    output = script(cairn, "", app="user/examples/process_queues")
+def test_a_task_and_a_process_work_together(cairn, mmu_board):
+    output = script(cairn, "", mmu_board, app="user/examples/process_queues")
     assert re.findall(r"the mean is (\d+)", output) == ["10", "15", "30"]
     assert "and this task goes on\n" in output
 

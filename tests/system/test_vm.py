@@ -19,16 +19,16 @@ TEXT = "0xffffffc000200010"
     ("x", "instruction page fault", "culprit"),
     ("f", "instruction page fault", "culprit"),
 ])
-def test_wall(cairn, letter, cause, task):
-    status, output = cairn.run("virt", "walls", letter)
+def test_wall(cairn, mmu_board, letter, cause, task):
+    status, output = cairn.run(mmu_board, "walls", letter)
     assert status == 1 and re.findall(r"PANIC: (.*)", output) == [cause], output
     assert re.search(rf"^  task +{task}$", output, re.M), output
 
 
-def test_device_writes_to_a_guarded_stack(cairn, tmp_path):
+def test_device_writes_to_a_guarded_stack(cairn, mmu_board, tmp_path):
     disk = tmp_path / "disk"
     disk.write_bytes(b"cairn".ljust(512))
-    status, output = cairn.run("virt", "walls", "d", DISK=disk)
+    status, output = cairn.run(mmu_board, "walls", "d", DISK=disk)
     assert status == 0 and "read cairn" in output, output
 
 
@@ -50,8 +50,8 @@ def test_shell_lists_and_walks(cairn):
     assert "bad number" in shell.ask("vm x")
 
 
-def test_shell_shows_a_process(cairn):
-    shell = cairn.spawn("virt")
+def test_shell_shows_a_process(cairn, mmu_board):
+    shell = cairn.spawn(mmu_board)
     shell.wait_for_prompt()
     pid = re.search(r"\[(\d+)\]", shell.ask("run -l 64 hog &"))[1]
     listing = shell.ask(f"vm {pid}")
@@ -72,9 +72,10 @@ def test_gdb_walks_as_the_shell_does(cairn):
     assert "give an address" in output
 
 
-def test_gdb_knows_a_guarded_stack(cairn):
-    output = cairn.debug("virt", "walls", [
-        "break *os_console_read", "continue", "set $pc = $ra", "break culprit", "continue",
+def test_gdb_knows_a_guarded_stack(cairn, mmu_board):
+    link = "x30" if mmu_board == "rpi4" else "ra"
+    output = cairn.debug(mmu_board, "walls", [
+        "break *os_console_read", "continue", f"set $pc = ${link}", "break culprit", "continue",
         "os check", "os leaks", "os vm $sp - 8", "os vm $sp - 8192"])
     assert "is not in RAM" not in output and "3 stacks" in output, output
     assert "task culprit" in output
@@ -82,8 +83,8 @@ def test_gdb_knows_a_guarded_stack(cairn):
     assert re.search(r"^0xffffffd\w+ is not mapped", output, re.M)
 
 
-def test_gdb_walks_a_process(cairn):
-    output = cairn.debug("virt", "user/examples/process_queues", [
+def test_gdb_walks_a_process(cairn, mmu_board):
+    output = cairn.debug(mmu_board, "user/examples/process_queues", [
         "break process_end", "continue", "set $p = process",
         'eval "os vm $p->entry %d", $p->info.pid', "os vm $p->argv", "os vm $p->entry 0"])
     assert re.findall(r"^0x\w+ is (?:physical .* page, )?(.*)", output, re.M) == [

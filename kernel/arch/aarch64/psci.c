@@ -1,11 +1,11 @@
 /* Calls to the firmware, by the Power State Coordination Interface. A Pi has no such firmware. */
+#include "psci.h"
 #include "kernel/arch/arch.h"
 #include "kernel/system.h"
-#include "psci.h"
 
-#define MAY_CHANGE                                                                                \
-    "x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12", "x13", "x14", "x15", \
-        "x16", "x17", "memory"
+#define MAY_CHANGE                                                                           \
+    "x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12", "x13", "x14", \
+        "x15", "x16", "x17", "memory"
 
 void psci_call(uint32_t function)
 {

@@ -9,6 +9,8 @@
 #include <os/sem.h>
 #include <os/system.h>
 
+#include "../instret.h"
+
 enum { STACK_BYTES = 256 * sizeof(void *) };
 
 struct port_task {
@@ -177,10 +179,7 @@ void port_irq_raise(void)
 
 uint32_t port_instret(void)
 {
-    uintptr_t count;
-
-    __asm__ volatile("rdinstret %0" : "=r"(count));
-    return (uint32_t)count;
+    return (uint32_t)instret();
 }
 
 void port_print(const char *text)
@@ -203,6 +202,7 @@ int main(void)
 {
     static char blocks[OS_POOL_STORAGE_SIZE(PORT_BLOCK_BYTES, PORT_POOL_BLOCKS)];
 
+    instret_start();
     must(os_pool_init(&pool, PORT_BLOCK_BYTES, blocks, sizeof blocks));
     must(os_irq_attach(OS_IRQ_SOFTWARE, on_interrupt, NULL));
     must(os_irq_enable(OS_IRQ_SOFTWARE));

@@ -4,7 +4,8 @@
 #define KEPT 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29
 #define FREE 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 30
 #define KEPT_FP 8, 9, 10, 11, 12, 13, 14, 15 /* but only their lower halves */
-#define FREE_FP 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+#define FREE_FP 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, \
+    29, 30, 31
 
 /* The frame: the caller's registers, ours after the wait, and the arguments. */
 #define OLD(n) [sp, (n) * WORD]

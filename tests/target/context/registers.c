@@ -7,7 +7,8 @@
 #include "kernel/arch/arch.h"
 #include "suite.h"
 
-enum { ROUNDS = 700, STACK = ARCH_MIN_STACK + 128 * sizeof(uintptr_t) };
+enum { LITTLE_RAM = CONFIG_PAGE_SHIFT < 12 };
+enum { ROUNDS = 700, STACK = ARCH_MIN_STACK + (LITTLE_RAM ? 72 : 128) * sizeof(uintptr_t) };
 
 static os_sem_t wake_up;
 static volatile bool finished;

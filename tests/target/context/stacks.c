@@ -43,16 +43,18 @@ static int misalignment(void *arg)
 
 static void odd_stacks_give_an_aligned_sp(void)
 {
-    static char stack[MEMORY];
+    char *stack = os_block_alloc(MEMORY);
 
+    CHECK(stack);
     for (size_t offset = 0; offset < 17; offset++) {
         CHECK_EQUAL(run_on_smallest(offset, misalignment), 0);
         for (size_t cut = 17; cut < 34; cut++) {
-            CHECK_OK(os_task_init(&task, stack + offset, sizeof stack - cut,
+            CHECK_OK(os_task_init(&task, stack + offset, MEMORY - cut,
                                   &(os_task_config_t){.entry = misalignment}));
             CHECK_EQUAL(join(&task), 0);
         }
     }
+    os_block_free(stack);
 }
 
 static void impossible_stacks_are_refused(void)

@@ -40,7 +40,7 @@ static void each_task_has_its_own_fresh_copy(void)
 static void copy_is_aligned_and_fresh_on_any_stack(void)
 {
     static os_task_t task;
-    char stack[192 * sizeof(uintptr_t)];
+    char stack[OS_TASK_STACK_MIN + 256];
     const os_task_config_t config = {.entry = check_then_change, .arg = (void *)5};
 
     for (size_t cut = 0; cut < 64; cut++) {

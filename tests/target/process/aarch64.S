@@ -2,8 +2,8 @@
  * A whole ELF file with no runtime, which sees the registers as the kernel leaves them. It exits
  * with 0 if they start as zero and a call that switches tasks keeps them.
  */
-#define OTHERS 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, \
-    26, 27, 28, 29, 30
+#define OTHERS 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, \
+    25, 26, 27, 28, 29, 30
 #define ALL 0, 1, 8, 31, OTHERS
 #define BASE 0x10000
 #define SIZE 4096

@@ -47,11 +47,20 @@ static void no_alias_makes_code_writable(void)
 
 static void devices_are_within_reach(void)
 {
-    enum { SCRATCH = 7 }; /* the UART's register that does nothing */
-    volatile uint8_t *uart = os_vm_map_device(this_machine.console.base, 8);
+    /* For each UART, a register with bits that its driver is known to have left set. */
+    static const struct {
+        uint8_t word, bits;
+    } known[] = {[UART_SIFIVE] = {2, 0x01}, [UART_PL011] = {12, 0x01}, [UART_BCM_MINI] = {8, 0x03}};
+    enum { SCRATCH = 7 }; /* the 16550 has a register that does nothing */
+    volatile uint8_t *uart = os_vm_map_device(this_machine.console.base, 64);
+    const unsigned kind = this_machine.console.kind;
 
-    uart[SCRATCH] = 0x5a;
-    CHECK_EQUAL(uart[SCRATCH], 0x5a);
+    if (kind == UART_NS16550) {
+        uart[SCRATCH] = 0x5a;
+        CHECK_EQUAL(uart[SCRATCH], 0x5a);
+    } else {
+        CHECK(((volatile uint32_t *)uart)[known[kind].word] & known[kind].bits);
+    }
     CHECK(!os_vm_map_device(this_machine.console.base, 0));
     CHECK(!os_vm_map_device(this_machine.ram[0].base - 1, 2));
     CHECK(!os_vm_map_device(UINT64_MAX - 1, 4));
