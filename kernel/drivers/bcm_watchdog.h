@@ -3,6 +3,8 @@
 #ifndef KERNEL_DRIVERS_BCM_WATCHDOG_H
 #define KERNEL_DRIVERS_BCM_WATCHDOG_H
 
+#include <stdbool.h>
+
 #include "kernel/drivers/mmio.h"
 
 /*
