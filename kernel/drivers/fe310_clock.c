@@ -1,6 +1,7 @@
 /*
- * The core runs either from an inexact ring oscillator or from the PLL's output. The crystal reaches
- * it only through the PLL's bypass, and that path must not be changed while the core runs from it.
+ * The core runs either from an inexact ring oscillator or from the PLL's output. The crystal
+ * reaches it only through the PLL's bypass, and that path must not be changed while the core runs
+ * from it.
  */
 #include "kernel/drivers/fe310_clock.h"
 

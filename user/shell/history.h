@@ -4,7 +4,9 @@
 
 #include <stddef.h>
 
-enum { HISTORY_SIZE = 384 };
+#ifndef HISTORY_SIZE
+#define HISTORY_SIZE 384
+#endif
 
 struct history {
     char text[HISTORY_SIZE]; /* terminated lines, the newest first */

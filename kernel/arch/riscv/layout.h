@@ -36,10 +36,10 @@
 #define SWITCH_WORDS 14
 
 /* A fault's report needs this much, however little the handlers do. */
-#if CONFIG_IRQ_STACK > 1024
+#if CONFIG_IRQ_STACK > 1152
 #define FAULT_STACK_SIZE CONFIG_IRQ_STACK
 #else
-#define FAULT_STACK_SIZE 1024
+#define FAULT_STACK_SIZE 1152
 #endif
 
 #endif

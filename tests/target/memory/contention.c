@@ -7,6 +7,9 @@
 
 enum { TASKS = 3, WORKERS = TASKS + 1, SLOTS = LAYER_LIVE / WORKERS, STEPS = 4000 };
 
+/* Where RAM cannot hold all the layers' allocations at once, they take turns in groups. */
+enum { GROUPS = LITTLE_RAM ? 3 : 1, STACK = LITTLE_RAM ? 608 : 0 };
+
 struct slot {
     uint8_t *bytes;
     size_t size;
@@ -18,6 +21,7 @@ static struct worker {
     struct slot slots[LAYER_COUNT][SLOTS];
 } workers[WORKERS];
 
+static unsigned group;
 static struct os_timeout timer;
 static volatile unsigned inside; /* tasks that are in the middle of a call */
 static unsigned collisions;      /* how often the interrupt found one so */
@@ -43,7 +47,7 @@ static void release(const struct layer *layer, struct slot *slot)
 
 static void step(struct worker *worker)
 {
-    const size_t which = random_below(worker, LAYER_COUNT);
+    const size_t which = group + GROUPS * random_below(worker, LAYER_COUNT / GROUPS);
     const struct layer *layer = &layers[which];
     struct slot *slot = &worker->slots[which][random_below(worker, SLOTS)];
 
@@ -106,10 +110,14 @@ static void tasks_and_an_interrupt_allocate_at_once(void)
 
     layers_start();
     for (unsigned i = 0; i < WORKERS; i++)
-        workers[i].random = i + 1;
+        workers[i] = (struct worker){.random = i + 1};
+    collisions = 0;
     for (unsigned i = 0; i < TASKS; i++)
-        tasks[i] = spawn_with((os_task_config_t){
-            .entry = work, .arg = &workers[i], .priority = LOW, .time_slice = OS_US(100)});
+        tasks[i] = spawn_with((os_task_config_t){.entry = work,
+                                                 .arg = &workers[i],
+                                                 .priority = LOW,
+                                                 .stack_size = STACK,
+                                                 .time_slice = OS_US(100)});
     set_timer(true);
     for (unsigned i = 0; i < TASKS; i++)
         join(tasks[i]);
@@ -123,5 +131,6 @@ static void tasks_and_an_interrupt_allocate_at_once(void)
 
 void test_contention(void)
 {
-    RUN(tasks_and_an_interrupt_allocate_at_once);
+    for (group = 0; group < GROUPS; group++)
+        RUN(tasks_and_an_interrupt_allocate_at_once);
 }

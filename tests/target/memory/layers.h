@@ -4,7 +4,10 @@
 
 #include <stddef.h>
 
-enum { LAYER_COUNT = 9, LAYER_LIVE = 8 }; /* each layer has room for so many allocations at once */
+enum { LITTLE_RAM = CONFIG_PAGE_SHIFT < 12 };
+
+/* Each layer has room for LAYER_LIVE allocations at once. */
+enum { LAYER_COUNT = 9, LAYER_LIVE = LITTLE_RAM ? 4 : 8 };
 
 struct layer {
     const char *name;
