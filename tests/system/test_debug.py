@@ -32,8 +32,8 @@ def calls(backtrace):
     return re.findall(r"^#\d+ +(?:0x\w+ in )?(\w+|<.*>)", backtrace, re.M)
 
 
-def test_tasks_and_their_backtraces(cairn, board):
-    said = answers(cairn, board, [
+def test_tasks_and_their_backtraces(cairn, arch_board):
+    said = answers(cairn, arch_board, [
         "break look_now", "ignore 2 1", "continue", "info registers", "os tasks", "os bt holder",
         "os bt 4", "os bt floating", "os bt fresh", "os bt main", "os bt nobody", "info reg", "bt",
         "tbreak tick", "cont", "backtrace", "os bt waiter",
@@ -56,7 +56,7 @@ def test_tasks_and_their_backtraces(cairn, board):
     assert place("return os_mutex_lock") in said["os bt 4"]
     assert calls(said["os bt waiter"]) == calls(said["os bt 4"])
     assert calls(said["os bt floating"])[-2:] == ["floating", "task_trampoline"]
-    assert ("switch_with_fp" in said["os bt floating"]) == (board == "virt")
+    assert ("switch_with_fp" in said["os bt floating"]) == (arch_board != "virt32")
     assert "will start at holder(0x0)" in said["os bt fresh"]
     assert calls(said["os bt main"]) == calls(said["bt"]) == ["look_now", "show_states", "main"]
     assert "no task has the name or id `nobody`" in said["os bt nobody"]
@@ -76,12 +76,14 @@ def test_a_deadlock_is_flagged(cairn, board):
     assert "semaphore 0x" in said["os bt main"], "a reused page keeps no name from boot"
 
 
-def test_stepping_stays_in_the_task(cairn, board):
+def test_stepping_stays_in_the_task(cairn, arch_board):
     where = r'printf "at %d %d\n", cpus[0].current.id, $sp - (char *)cpus[0].current.stack_bottom'
-    output = cairn.debug(board, APP, [STEPS, "tbreak worker", "continue", *["next", where] * 12,
-                                      "tbreak switch_with_slice", "continue", r"echo @@\n",
-                                      *["next", "output $tp", r"echo \n"] * 4,
-                                      "tbreak arch_switch", "continue", "stepi"], icount=True)
+    thread_pointer = "output (void *)$TPIDR_EL0" if arch_board == "rpi4" else "output $tp"
+    output = cairn.debug(arch_board, APP, [
+        STEPS, "tbreak worker", "continue", *["next", where] * 12,
+        "tbreak switch_with_slice", "continue", r"echo @@\n",
+        *["next", thread_pointer, r"echo \n"] * 4,
+        "tbreak arch_switch", "continue", "stepi"], icount=True)
     over, into = output.split("@@\n")
     stops = re.findall(r"^at .*", over, re.M)
     assert len(stops) == 12 and len(set(stops)) == 1 and over.count("os_sleep(") >= 2
@@ -90,19 +92,19 @@ def test_stepping_stays_in_the_task(cairn, board):
     assert into.count("Other tasks run now") == 1 and "interrupt_entry" not in output
 
 
-def test_from_the_first_instruction(cairn, board):
-    said = answers(cairn, board, ["frame", "next 3", "break kernel_main", "continue", "bt",
-                                  "os tasks", "break main", "cont", EXIT, "c"], STOP="_start")
-    assert re.search(r"_start \(\) at start.s", said["frame"])
-    assert re.search("csr|STATUS_FS", said["next 3"])
+def test_from_the_first_instruction(cairn, arch_board):
+    said = answers(cairn, arch_board, ["frame", "next 3", "break kernel_main", "continue", "bt",
+                                       "os tasks", "break main", "cont", EXIT, "c"], STOP="_start")
+    assert re.search(r"_start \(\) at \S*start.s", said["frame"])
+    assert re.search("csr|STATUS_FS|x20", said["next 3"])
     assert calls(said["bt"]) == ["kernel_main", "_start"]
     assert "booting" in said["os tasks"]
     assert "locations" not in said["break main"]
     assert "The guest exited with status 7." in said["c"]
 
 
-def test_a_panic_stops_in_gdb(cairn, board):
-    said = answers(cairn, board, [FAULT, "continue", "bt", "os tasks"])
+def test_a_panic_stops_in_gdb(cairn, arch_board):
+    said = answers(cairn, arch_board, [FAULT, "continue", "bt", "os tasks"])
     assert "PANIC: store" in said["continue"] and place("the fault") in said["continue"]
     assert calls(said["bt"])[-2:] == ["scribble", "main"]
     assert re.search("main +running", said["os tasks"])

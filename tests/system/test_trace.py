@@ -83,7 +83,7 @@ def test_every_layer(variables):
     _, output, trace = run(variables, "0")
     got = dict(re.findall(r"got (\w+) (\w+)", output))
     sizes = {"malloc": 768, "page": 3 * 4096, "block": 512, "slab": 48, "domain": 2 * 4096,
-             "heap": 112, "pool": 48 if variables["BOARD"] == "virt" else 40}
+             "heap": 112, "pool": 40 if variables["BOARD"] == "virt32" else 48}
     for layer, size in sizes.items():
         wanted = (hex(int(got[layer], 16)), size)
         for action in ("alloc", "free"):

@@ -115,4 +115,5 @@ exception_entry:
     .cfi_offset x30, 30 * WORD - ALL
     mov     x0, sp
     bl      trap_exception
+    udf     0                       /* never reached, but GDB looks the return address up here */
 end exception_entry
