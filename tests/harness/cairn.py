@@ -24,6 +24,11 @@ ICOUNT = "-icount shift=0,sleep=off"
 # With sleep=off each stop would move the clock on to the next deadline, however far off that is.
 ICOUNT_UNDER_GDB = "-icount shift=0"
 
+# OpenSBI 1.1 leaves the harts that it has not started spinning, which under -icount takes the
+# guest's time and keeps it from ever being idle. So all but hart 3 start in a loop around wfi.
+ONLY_HART_3 = "-device loader,addr=0x8000000,data=0xffdff06f10500073,data-len=8" + "".join(
+    f" -device loader,addr=0x8000000,cpu-num={hart}" for hart in (0, 1, 2, 4))
+
 
 class Session(pexpect.spawn):
     """A guest on a terminal: pexpect, and three short cuts."""
@@ -88,6 +93,8 @@ class Cairn:
         """Builds the application, and returns the command that `make qemu` would run."""
         if icount:
             clock = ICOUNT if goal == "launch-command" else ICOUNT_UNDER_GDB
+            if board == "unleashed":
+                clock += " " + ONLY_HART_3
             variables["QEMU_FLAGS"] = f"{clock} {variables.get('QEMU_FLAGS', '')}"
         named = Path("tests/system/apps") / app
         variables.update(MACHINES.get(board, {"BOARD": board}))
