@@ -34,6 +34,12 @@ def test_pins_and_the_exit_status(cairn, machine, expected):
     assert status == 42 and expected in output, output
 
 
+def test_boots_with_the_other_cores_in_the_spin_table(cairn):
+    status, output = cairn.run("raspi3b", input=SCRIPT,
+                               QEMU_FLAGS="-global bcm2837.enabled-cpus=4")
+    assert status == 0 and output.count("Cairn 0.") == 1 and "01 01 11" in output, output
+
+
 def test_led_command(cairn):
     output = cairn.run("raspi3b", input="led act on\nled 0 off\nled on\nled 1 on\nled act\n").output
     assert output.count("error:") == output.count("usage: led") == 1, output
