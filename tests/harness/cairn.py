@@ -26,8 +26,11 @@ ICOUNT_UNDER_GDB = "-icount shift=0"
 
 # OpenSBI 1.1 leaves the harts that it has not started spinning, which under -icount takes the
 # guest's time and keeps it from ever being idle. So all but hart 3 start in a loop around wfi.
-ONLY_HART_3 = "-device loader,addr=0x8000000,data=0xffdff06f10500073,data-len=8" + "".join(
-    f" -device loader,addr=0x8000000,cpu-num={hart}" for hart in (0, 1, 2, 4))
+# QEMU's own build of the firmware would wait for hart 0; this one does not.
+ONLY_HART_3 = " ".join([
+    "-bios /usr/lib/riscv64-linux-gnu/opensbi/generic/fw_jump.bin",
+    "-device loader,addr=0x8000000,data=0xffdff06f10500073,data-len=8",
+    *(f"-device loader,addr=0x8000000,cpu-num={hart}" for hart in (0, 1, 2, 4))])
 
 
 class Session(pexpect.spawn):
