@@ -39,4 +39,6 @@ def test_fault_is_reported_and_fails_the_run(cairn, every_board):
 def test_gdb_stops_at_main_and_reads_the_kernel(cairn, every_board):
     output = cairn.debug(every_board, "user/shell", ["os tasks", "os check"])
     assert re.search(r"main +running", output) and "Nothing is broken." in output, output
-    assert "error" not in output and "Python Exception" not in output, output
+    # When it quits, GDB may find that QEMU has gone first, and calls that an error.
+    said = output.split("Nothing is broken.")[0]
+    assert "error" not in said and "Python Exception" not in output, output

@@ -217,3 +217,9 @@ def test_terminal_is_restored(cairn, ending):
                 launcher.send_signal(ending)
             launcher.wait(TIMEOUT)
         assert termios.tcgetattr(terminal) == before
+
+
+def test_a_warning_of_qemus_never_splits_a_line(fake):
+    script = "echo Cairn 0; printf half; read key; echo warning >&2; echo ' a line'"
+    status, output = run(fake(script), "k\n")
+    assert status == 0 and "half a line\nwarning\n" in output, output

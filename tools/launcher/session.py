@@ -13,9 +13,9 @@ from types import FrameType
 from typing import Iterator
 
 from .guest_input import STDIN, Keyboard, Quit, Script, open_input
-from .guest_output import OutputFilter
+from .guest_output import LONGEST_LINE, OutputFilter
 
-STDOUT = 1
+STDOUT, STDERR = 1, 2
 PR_SET_PDEATHSIG = 1
 FATAL_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
 
@@ -31,8 +31,9 @@ def run(command: list[str], output: OutputFilter) -> int:
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     parent = os.getppid()
     try:
-        with contextlib.closing(open_input()) as source, started(command) as qemu:
-            return relay(qemu, source, output, parent)
+        with contextlib.closing(open_input()) as source, started(command) as qemu, \
+                contextlib.closing(Warnings(qemu)) as warnings:
+            return relay(qemu, source, output, warnings, parent)
     except Quit:
         show(b"\r\n")
         return 0
@@ -57,15 +58,36 @@ def die_with_parent() -> None:
 def started(command: list[str]) -> Iterator[subprocess.Popen[bytes]]:
     # In a session of its own, since QEMU would answer a signal to the whole job with status 0.
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0,
-                          start_new_session=True, preexec_fn=die_with_parent) as qemu:
+                          stderr=subprocess.PIPE, start_new_session=True,
+                          preexec_fn=die_with_parent) as qemu:
         try:
             yield qemu
         finally:
             qemu.kill()
 
 
+class Warnings:
+    """QEMU's own messages. They could overtake the guest's output, and land inside a line of it."""
+
+    def __init__(self, qemu: subprocess.Popen[bytes]) -> None:
+        assert qemu.stderr
+        self.pipe = qemu.stderr.fileno()
+        self.held = b""
+        os.set_blocking(self.pipe, False)
+
+    def pass_on(self, between_lines: bool) -> None:
+        with contextlib.suppress(BlockingIOError):
+            self.held += os.read(self.pipe, 65536)
+        if between_lines or len(self.held) > LONGEST_LINE:
+            show(self.held, STDERR)
+            self.held = b""
+
+    def close(self) -> None:
+        self.pass_on(True)
+
+
 def relay(qemu: subprocess.Popen[bytes], source: Keyboard | Script, output: OutputFilter,
-          parent: int) -> int:
+          warnings: Warnings, parent: int) -> int:
     assert qemu.stdin and qemu.stdout
     to_guest, from_guest = qemu.stdin.fileno(), qemu.stdout.fileno()
     os.set_blocking(to_guest, False)
@@ -77,7 +99,7 @@ def relay(qemu: subprocess.Popen[bytes], source: Keyboard | Script, output: Outp
         readers = [from_guest, STDIN] if source.wants_reading(len(backlog)) else [from_guest]
         # Firmware drops what arrives before the kernel's driver is up.
         writers = [to_guest] if backlog and output.guest_listens else []
-        readable, writable, _ = select.select(readers, writers, [], WATCH_PERIOD)
+        readable, writable, _ = select.select([*readers, warnings.pipe], writers, [], WATCH_PERIOD)
         if from_guest in readable:
             data = os.read(from_guest, 65536)
             if not data:
@@ -85,6 +107,7 @@ def relay(qemu: subprocess.Popen[bytes], source: Keyboard | Script, output: Outp
             show(output.feed(data))
             if isinstance(source, Script):
                 backlog += source.answer(data)
+        warnings.pass_on(not output.line)
         if STDIN in readable:
             backlog += source.read()
         if writable:
@@ -102,12 +125,12 @@ def send(to_guest: int, data: bytes) -> bytes:
         return b""
 
 
-def show(data: bytes) -> None:
+def show(data: bytes, stream: int = STDOUT) -> None:
     while data:
         try:
-            data = data[os.write(STDOUT, data):]
+            data = data[os.write(stream, data):]
         except BlockingIOError:
-            select.select([], [STDOUT], [])
+            select.select([], [stream], [])
 
 
 def check_reader() -> None:
