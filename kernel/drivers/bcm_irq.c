@@ -60,7 +60,7 @@ static void set_peripheral_enabled(unsigned number, bool enabled)
     peripherals[enabled ? banks[bank].enable : banks[bank].disable] = 1U << bit;
 }
 
-/* Of a core's own sources, only the timers can be had. */
+/* Of a core's own sources, only the timers can be had, and the kernel's is never masked. */
 static void set_enabled(unsigned irq, bool enabled)
 {
     const unsigned core = this_core();
@@ -68,7 +68,8 @@ static void set_enabled(unsigned irq, bool enabled)
     if (irq == OS_IRQ_SOFTWARE)
         cores[MAILBOX_ENABLES(core)] = enabled;
     else if (irq < TIMERS)
-        cores[TIMER_ENABLES(core)] = with_bit(cores[TIMER_ENABLES(core)], irq, enabled);
+        cores[TIMER_ENABLES(core)] =
+            with_bit(cores[TIMER_ENABLES(core)], irq, enabled) | VIRTUAL_TIMER;
     else if (irq >= BCM_FIRST_PERIPHERAL_IRQ)
         set_peripheral_enabled(irq - BCM_FIRST_PERIPHERAL_IRQ, enabled);
     arch_io_barrier();
