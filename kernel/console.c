@@ -13,7 +13,12 @@
 #include "kernel/lock.h"
 #include "lib/compiler.h"
 
-enum { INPUT_SIZE = CONFIG_CONSOLE_INPUT, BYTES_PER_INTERRUPT = 4, BYTES_PER_POLL = 16, CTRL_C = 3 };
+enum {
+    INPUT_SIZE = CONFIG_CONSOLE_INPUT,
+    BYTES_PER_INTERRUPT = 4,
+    BYTES_PER_POLL = 16,
+    CTRL_C = 3
+};
 
 _Static_assert((INPUT_SIZE & (INPUT_SIZE - 1)) == 0, "the counts must wrap with the buffer");
 

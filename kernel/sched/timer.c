@@ -10,13 +10,14 @@ static os_timer_t *to_repeat;
 
 /*
  * A period shorter than its own handling would leave no time for any task. So a timer that has
- * fallen behind pauses for as long as its callback took, plus enough to leave the interrupt.
+ * fallen behind pauses for as long as its callback took, plus enough to leave the interrupt,
+ * even where each read of the clock and each new deadline is a trip through the firmware.
  * The pauses follow one another, or several such timers would each fill the others'.
  */
 static os_time_t end_of_pause(os_time_t called_at, os_time_t now)
 {
     static os_time_t last_end;
-    const os_time_t margin = MAX(OS_US(2), 2 * os_time_resolution());
+    const os_time_t margin = MAX(OS_US(10), 2 * os_time_resolution());
 
     last_end = MAX(last_end, now) + (now - called_at) + margin;
     return last_end;

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import PROMPT, ROOT, TIMEOUT, Session, environment, make, run
+from harness import PROMPT, ROOT, TIMEOUT, Session, environment, run
 from launcher.guest_output import OutputFilter
 
 DEAF_GUEST = "echo Cairn 0; exec sleep 600"
