@@ -46,6 +46,35 @@ SECTIONS
         _irq_drivers_start = .;
         KEEP(*(.irq_drivers))
         _irq_drivers_end = .;
+
+        /* kernel/hook.h explains why these are not kept. */
+        . = ALIGN(8);
+        _console_holder_start = .;
+        *(.hook.console_holder)
+        _console_holder_end = .;
+        . = ALIGN(8);
+        _errno_setter_start = .;
+        *(.hook.errno_setter)
+        _errno_setter_end = .;
+
+        _arguments_start = .;
+        KEEP(*(.arguments))
+        _arguments_end = .;
+    } >ROM :rodata
+
+    /* Constructors and destructors, under the names by which picolibc knows them. */
+    .init_array : ALIGN(8) {
+        __preinit_array_start = .;
+        KEEP(*(.preinit_array))
+        __preinit_array_end = .;
+        __init_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*)))
+        KEEP(*(.init_array))
+        __init_array_end = .;
+        __fini_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*)))
+        KEEP(*(.fini_array))
+        __fini_array_end = .;
     } >ROM :rodata
 
     /* The call-frame tables, for backtraces. */
@@ -127,6 +156,10 @@ SECTIONS
         . = ALIGN(PAGE_SIZE);
         _main_stack_end = .;
     } >RAM :data
+
+    /* The arguments are copied to main's stack, with a pointer to each. */
+    ASSERT((_arguments_end - _arguments_start) * 8 <= _main_stack_end - _main_stack_start,
+           "ARGS is too long for main's stack: raise CONFIG_MAIN_STACK")
 
     _memory_start = ORIGIN(RAM);
     _memory_end = ORIGIN(RAM) + LENGTH(RAM);

@@ -166,6 +166,8 @@ int os_console_read(void *buffer, size_t size, os_time_t timeout)
         return OS_EINVAL;
     if (!uart)
         return OS_ENOTSUP;
+    if (timeout > OS_NO_WAIT)
+        console_flush(); /* a prompt */
     while ((size_t)count < MIN(size, INPUT_SIZE) && result == OS_OK) {
         result = os_sem_take(&input_bytes, count == 0 ? timeout : OS_NO_WAIT);
         if (result == OS_OK)

@@ -21,6 +21,19 @@ void console_on_break(void (*handler)(void));
 /* Sends one byte as it is. Sleeps while the UART is busy if the caller can, and spins if not. */
 void console_put(char c);
 
+/* The C library holds each task's unfinished line. It sends with console_put(). */
+struct console_holder {
+    bool (*holds)(unsigned task_id);
+    void (*send)(unsigned task_id);
+    void (*send_all)(void);
+};
+
+/* Sends what is held for the calling task, for one that was killed, or, at the very end, for all.
+ */
+void console_flush(void);
+void console_flush_task(unsigned task_id);
+void console_flush_all(void);
+
 /* Begins a new line, unless the last byte sent ended one. */
 void console_fresh_line(void);
 

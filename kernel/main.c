@@ -1,7 +1,7 @@
 /* Boot, from the first line of C to the application's main(). */
 #include <os/page.h>
-#include <os/system.h>
 
+#include "kernel/application.h"
 #include "kernel/console.h"
 #include "kernel/drivers/gpio.h"
 #include "kernel/fault.h"
@@ -15,8 +15,6 @@
 #include "kernel/system.h"
 #include "kernel/trace.h"
 #include "lib/compiler.h"
-
-int main(int argc, char **argv);
 
 static size_t devicetree_pages; /* those that it lay in, and that are free now */
 
@@ -67,11 +65,9 @@ static void free_boot_memory(void)
 
 static int run_main(void *arg)
 {
-    static char *argv[] = {NULL};
-
     (void)arg;
     free_boot_memory();
-    os_system_exit(main(0, argv));
+    application_run();
 }
 
 INIT_CODE void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_phys)

@@ -3,7 +3,10 @@
 
 #include "kernel/console.h"
 #include "kernel/cpu.h"
+#include "kernel/hook.h"
 #include "lib/format.h"
+
+HOOK_DECLARE(console_holder, const struct console_holder);
 
 static os_mutex_t writer;
 static bool panicking;
@@ -14,7 +17,7 @@ void console_enter_panic(void)
 }
 
 /* A caller that cannot wait for the mutex prints without it: mixed text is better than none. */
-static bool begin_writing(void)
+static bool lock_writer(void)
 {
     if (panicking || !arch_cpu()->current)
         return false;
@@ -24,10 +27,47 @@ static bool begin_writing(void)
     return result == OS_OK || result == OS_EOWNERDEAD;
 }
 
+/* What the caller printed earlier goes first. */
+static bool begin_writing(void)
+{
+    const struct console_holder *holder = HOOK_GET(console_holder);
+    const bool locked = lock_writer();
+
+    if (holder && !panicking && arch_cpu()->current && !cpu_in_interrupt())
+        holder->send(arch_cpu()->current->id);
+    return locked;
+}
+
 static void end_writing(bool locked)
 {
     if (locked)
         os_mutex_unlock(&writer);
+}
+
+void console_flush_task(unsigned task_id)
+{
+    const struct console_holder *holder = HOOK_GET(console_holder);
+
+    if (!holder || cpu_in_interrupt() || !holder->holds(task_id))
+        return;
+
+    const bool locked = lock_writer();
+
+    holder->send(task_id);
+    end_writing(locked);
+}
+
+void console_flush(void)
+{
+    console_flush_task(arch_cpu()->current->id);
+}
+
+void console_flush_all(void)
+{
+    const struct console_holder *holder = HOOK_GET(console_holder);
+
+    if (holder)
+        holder->send_all();
 }
 
 static void put_text(void *context, const char *text, size_t size)

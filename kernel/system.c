@@ -20,6 +20,7 @@ void os_system_exit(int status)
     console_enter_panic();
     if (status < 0 || status > 255)
         status = 255;
+    console_flush_all();
     TRACE(trace_stop(status));
     console_drain();
     if (this_machine.test_device) {
@@ -43,6 +44,8 @@ __attribute__((weak)) void arch_reset(void)
 
 int os_system_reset(void)
 {
+    console_flush();
+
     const irq_state_t irq = arch_irq_save();
 
     console_drain();

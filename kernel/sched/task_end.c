@@ -1,6 +1,6 @@
 /* The end of a task: exit or kill, and then join or detach to give its memory back. */
-#include <os/system.h>
-
+#include "kernel/application.h"
+#include "kernel/console.h"
 #include "kernel/fault.h"
 #include "kernel/sched/cpu_time.h"
 #include "kernel/sched/mutex.h"
@@ -54,6 +54,7 @@ void os_task_exit(int status)
 {
     if (cpu_in_interrupt())
         panic("os_task_exit() in an interrupt handler");
+    console_flush();
 
     const irq_state_t irq = sched_enter();
     os_task_t *task = current_task();
@@ -62,7 +63,7 @@ void os_task_exit(int status)
         stack_overflowed(task);
     if (living_tasks == 1) {
         sched_leave(irq, OS_OK);
-        os_system_exit(0);
+        application_exit(0);
     }
     cpu_time_charge(current_task());
     end(task, status);
@@ -90,10 +91,15 @@ int os_task_kill(os_task_t *task)
     task->flags |= TASK_KILLED;
     if (task == current_task())
         os_task_exit(sched_leave(irq, OS_EKILLED));
+
+    const unsigned id = task->id;
+
     end(task, OS_EKILLED);
     if (task->flags & TASK_DETACHED)
         reap(task);
-    return sched_preempt(irq);
+    sched_preempt(irq);
+    console_flush_task(id);
+    return OS_OK;
 }
 
 /* OS_OK if nobody else has taken on freeing the task. */

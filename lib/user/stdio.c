@@ -4,24 +4,21 @@
  */
 #include <os/program.h>
 
+#include "lib/libc/typed_line.h"
+
 #include <errno.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <unistd.h>
 
 enum { LINE_SIZE = 256 };
-enum { CTRL_D = 0x04, CTRL_U = 0x15, ASCII_DELETE = 0x7f };
 
 static struct {
     char text[LINE_SIZE];
     size_t length;
 } output;
 
-static struct {
-    char text[LINE_SIZE];
-    size_t length, taken;
-    bool after_cr, ended;
-} input;
+static struct typed_line input;
 
 static int flush(FILE *stream)
 {
@@ -46,39 +43,9 @@ static int put_at_once(char c, FILE *stream)
     return put(c, stream) < 0 || flush(stream) != 0 ? _FDEV_ERR : (unsigned char)c;
 }
 
-/* Erases a whole character of UTF-8, whose later bytes are 10xxxxxx. */
-static void erase(void)
+static void echo(const char *text, size_t size)
 {
-    if (input.length == 0)
-        return;
-    while (--input.length > 0 && (input.text[input.length] & 0xc0) == 0x80) {
-    }
-    os_sys_write("\b \b", 3);
-}
-
-/* Gives whether the line is ready. One that fills the buffer is handed over in parts. */
-static bool edit(char c)
-{
-    bool ends_crlf = input.after_cr && c == '\n';
-
-    input.after_cr = c == '\r';
-    if (c == CTRL_D) {
-        input.ended = input.length == 0;
-        return true;
-    }
-    if (c == '\b' || c == ASCII_DELETE) {
-        erase();
-    } else if (c == CTRL_U) {
-        while (input.length > 0)
-            erase();
-    } else if (!ends_crlf) {
-        char *added = &input.text[input.length++];
-
-        *added = (char)(c == '\r' ? '\n' : c);
-        os_sys_write(added, 1);
-        return *added == '\n' || input.length == LINE_SIZE;
-    }
-    return false;
+    os_sys_write(text, size);
 }
 
 /* A byte at a time, so that what follows the line is still there for the shell. */
@@ -91,7 +58,7 @@ static bool read_line(void)
     do {
         if (os_sys_read(&c, 1, OS_FOREVER) != 1)
             return false;
-    } while (!edit(c));
+    } while (!typed_line_edit(&input, c, echo));
     return true;
 }
 
@@ -110,14 +77,6 @@ static FILE errors = FDEV_SETUP_STREAM(put_at_once, NULL, flush, _FDEV_SETUP_WRI
 FILE *const stdin = &in;
 FILE *const stdout = &out;
 FILE *const stderr = &errors;
-
-/* In place of picolibc's, which faults on the NULL that stands for all streams. */
-int fflush(FILE *stream)
-{
-    if (!stream)
-        stream = stdout;
-    return stream->flush ? stream->flush(stream) : 0;
-}
 
 static ssize_t fail(int code)
 {

@@ -16,7 +16,7 @@ PROMPT = "cairn> "
 SHELL = "user/shell"
 
 # Any other variable may change the kernel, and so gets a build folder of its own.
-SAME_KERNEL = {"APP", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "MACHINE", "PROGRAMS",
+SAME_KERNEL = {"APP", "ARGS", "BOARD", "DISK", "DISK_READONLY", "GDB_FLAGS", "MACHINE", "PROGRAMS",
                "DTB", "QEMU_FLAGS", "RAM", "STOP"}
 
 # Guest time follows the instructions executed, not the host's clock.

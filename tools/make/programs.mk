@@ -3,7 +3,6 @@
 
 PROGRAMS_OUT := $(BUILD_OUT)/programs
 
-program_sources = $(sort $(wildcard $(addprefix $1/*.,c s S)))
 program_out = $(PROGRAMS_OUT)/from/$(1:/%=%)
 program_elf = $(call program_out,$1)/program.elf
 
@@ -13,7 +12,7 @@ program_name = $(notdir $(abspath $1))
 NAMED := $(foreach dir,$(NAMED_DIRS),$(call program_name,$(dir)))
 dirs_named = $(strip $(foreach dir,$2,$(if $(filter $1,$(call program_name,$(dir))),$(dir))))
 
-$(foreach dir,$(NAMED_DIRS),$(if $(call program_sources,$(dir)),,$(error PROGRAMS: $(dir) is not \
+$(foreach dir,$(NAMED_DIRS),$(if $(call code_in,$(dir)),,$(error PROGRAMS: $(dir) is not \
     a folder with C or assembly files, such as $(TOP)user/programs/hello)))
 $(foreach name,$(NAMED),$(if $(word 2,$(call dirs_named,$(name),$(NAMED_DIRS))),$(error \
     PROGRAMS: more than one folder is named $(name): $(call dirs_named,$(name),$(NAMED_DIRS)))))
@@ -34,7 +33,8 @@ OUR_PROGRAM_FLAGS := -std=c11 $(WARNINGS)
 
 RUNTIME_OWN_SOURCES := $(call sources,lib/user/*.c)
 RUNTIME_SOURCES := $(RUNTIME_OWN_SOURCES) \
-    $(addprefix $(TOP),kernel/mm/heap_core.c kernel/mm/heap_inspect.c lib/bits.c)
+    $(addprefix $(TOP),kernel/mm/heap_core.c kernel/mm/heap_inspect.c lib/bits.c \
+    lib/libc/streams.c lib/libc/typed_line.c)
 RUNTIME_OBJECTS := $(RUNTIME_SOURCES:$(TOP)%=$(PROGRAMS_OUT)/runtime/%.o)
 RUNTIME_FLAGS := $(PROGRAM_FLAGS) -ffreestanding $(OUR_PROGRAM_FLAGS) -I$(TOP). \
     -DCONFIG_DEBUG=$(DEBUG) -DCONFIG_TRACE=0 $(EXTRA_CFLAGS)
@@ -42,10 +42,10 @@ RUNTIME := $(PROGRAMS_OUT)/runtime/libuser.a
 
 # -u takes these from the runtime before picolibc can offer its own. -n leaves out the padding.
 PROGRAM_LINK := $(CROSS_CC) $(MACHINE_FLAGS) $(LINK_FLAGS) $(LIBC_FLAGS) $(EXTRA_CFLAGS) \
-    -T $(TOP)lib/user/program.ld -Wl,-n,-u,malloc,-u,clock
+    -T $(TOP)lib/user/program.ld -Wl,-n,-u,malloc,-u,clock,-u,fflush
 PROGRAM_LIBS := -Wl,--start-group $(RUNTIME) -lc -lm -lgcc -Wl,--end-group
 
-PROGRAMS_RECORD := $(CROSS_VERSION) $(RUNTIME_FLAGS) $(RUNTIME_OBJECTS) $(PROGRAM_LINK)
+PROGRAMS_RECORD := $(VERSION) $(CROSS_VERSION) $(RUNTIME_FLAGS) $(RUNTIME_OBJECTS) $(PROGRAM_LINK)
 $(eval $(call record,$(PROGRAMS_OUT)/flags,PROGRAMS_RECORD))
 
 $(RUNTIME_OBJECTS): $(PROGRAMS_OUT)/runtime/%.o: $(TOP)% $(PROGRAMS_OUT)/flags | $(KERNEL_OUT)/flags
@@ -57,7 +57,7 @@ $(RUNTIME): $(RUNTIME_OBJECTS)
 
 # $(eval $(call program,FOLDER,OUTPUT FOLDER))
 define program
-OBJECTS_$2 := $(patsubst $1/%,$2/%.o,$(call program_sources,$1))
+OBJECTS_$2 := $(patsubst $1/%,$2/%.o,$(call code_in,$1))
 $(call record,$2/members,OBJECTS_$2)
 
 $$(OBJECTS_$2): $2/%.o: $1/% $(PROGRAMS_OUT)/flags | $(KERNEL_OUT)/flags
