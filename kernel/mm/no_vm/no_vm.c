@@ -7,6 +7,19 @@ void vm_retire_init(void)
 {
 }
 
+void *vm_stack_map(void *pages, size_t size)
+{
+    (void)pages;
+    (void)size;
+    return NULL;
+}
+
+void vm_stack_unmap(void *stack, size_t size)
+{
+    (void)stack;
+    (void)size;
+}
+
 const void *vm_linear(const void *address)
 {
     return address;
