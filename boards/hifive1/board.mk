@@ -19,12 +19,13 @@ DEFAULT_MALLOC := heap
 CONFIG_PAGE_SHIFT := 9
 CONFIG_MAIN_STACK := 1600
 CONFIG_TASK_STACK := 864
-CONFIG_IRQ_STACK := $(if $(filter 1,$(DEBUG)),768,512)
+CONFIG_IRQ_STACK = $(if $(filter 1,$(DEBUG)),768,512)
 CONFIG_CONSOLE_INPUT := 128
 CONFIG_TRACE_EVENTS := 48
 
 RAM ?= 16K
-$(if $(call one_of,$(RAM),16K 16k),,$(error RAM=$(RAM) cannot be given: BOARD=hifive1 always has 16K))
+CHECK_BOARD_RAM = $(if $(call one_of,$(RAM),16K 16k),, \
+    $(error RAM=$(RAM) cannot be given: BOARD=hifive1 always has 16K))
 
 IN_FLASH := 1
 IMAGE := os.elf

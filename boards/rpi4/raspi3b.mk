@@ -1,7 +1,8 @@
 # MACHINE=raspi3b: QEMU's Pi 3, which has the Broadcom devices that its virt machine lacks.
 
 RAM ?= 1G
-$(if $(filter 1G 1g 1024M 1024m,$(RAM)),,$(error RAM=$(RAM) is not possible: MACHINE=raspi3b has 1G))
+CHECK_BOARD_RAM = $(if $(filter 1G 1g 1024M 1024m,$(RAM)),, \
+    $(error RAM=$(RAM) is not possible: MACHINE=raspi3b has 1G))
 
 # QEMU writes the RAM into the tree, as a Pi's firmware does.
 QEMU_DTB = $(or $(DTB),$(OUT)/raspi3b.dtb)

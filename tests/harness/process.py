@@ -33,7 +33,7 @@ BUILD_TIMEOUT = 300
 
 # Make exports the variables of its command line. Those that choose tools are let through.
 NOT_INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "APP", "BOARD", "CPUS",
-                 "DEBUG", "DISK", "DISK_READONLY", "DTB", "TRACE",
+                 "DEBUG", "DIR", "DISK", "DISK_READONLY", "DTB", "TRACE",
                  "EXTRA_CFLAGS", "MACHINE", "MALLOC", "O", "QEMU_FLAGS", "RAM", "TESTS", "V",
                  "GDB_FLAGS", "GDB_SERVER", "LESSON", "PROGRAMS", "STOP", "XLEN"}
 

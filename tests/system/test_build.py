@@ -51,6 +51,12 @@ def path_with(folder):
     ("APP", "my app", "without spaces"),
     ("O", "a:b", "must be one path"),
     ("O", "", "must be one path"),
+    ("O", ".", "holds sources"),
+    ("O", "a$b", "must be one path"),
+    ("APP", "leak", "user/examples/leak"),
+    *(("RAM", ram, "K, M or G") for ram in ("lots", "128", "-1G", "", "0M", "1M2", "1M 2M")),
+    ("CONFIG_MAIN_STACK", "64K", "decimal number"),
+    ("CONFIG_IRQ_STACK", "4100", "multiple of 16"),
     ("CPUS", "2", "only choice is 1"),
     ("DEBUG", "yes", "0 or 1"),
     ("CROSS_COMPILE", "absent-", "install gcc-riscv64-unknown-elf"),
@@ -72,7 +78,7 @@ def test_help_needs_no_compiler_and_agrees_with_the_manual():
     names = re.findall(r"^  (make [\w-]+|[A-Z_]+(?==))", output, re.M)
     manual = (ROOT / "docs/building.md").read_text()
     assert status == 0 and {"make qemu", "BOARD"} <= set(names)
-    assert [name for name in names if f"| `{name}`" not in manual] == []
+    assert [name for name in names if not re.search(rf"\| `{name}[` ]", manual)] == []
 
 
 def test_only_what_changed_is_rebuilt(tmp_path):

@@ -11,6 +11,8 @@ SILENT := $(findstring s,$(filter-out --%,$(firstword -$(MAKEFLAGS))))
 # $(call say,VERB,FILE): a recipe line that reports a step.
 say = $(if $(Q),$(if $(SILENT),,@printf '  %-7s %s\n' $1 $2))
 
+HASH := \#
+
 # $(call quote,TEXT): TEXT as one word of the shell.
 quote = '$(subst ','\'',$1)'
 
@@ -33,11 +35,29 @@ sources = $(sort $(wildcard $(addprefix $(TOP),$1)))
 # The colon, which no accepted path holds, anchors the match at the start.
 shorten = $(or $(patsubst %/,%,$(subst :,,$(subst :$(CURDIR)/,,:$(abspath $(1:~/%=$(HOME)/%))/))),.)
 
-# $(call check_path,VARIABLE): refuses a path that make or the shell would take apart.
+# $(call signs_in,TEXT): those of its characters at which make or the shell would take a path apart.
 UNSAFE := : ; % * ? [ ] ( ) ' " ` \ & | < > = , $$ \#
-check_path = $(if $(strip $(filter-out 1,$(words $($1))) \
-    $(foreach sign,$(UNSAFE),$(findstring $(sign),$($1)))), \
-    $(error $1='$($1)' must be one path without spaces or any of $(UNSAFE)))
+signs_in = $(strip $(foreach sign,$(UNSAFE),$(findstring $(sign),$1)))
+
+# $(call refuse_unsafe,PATH,LABEL)
+refuse_unsafe = $(if $(filter-out 1,$(words $1))$(filter -%,$1)$(call signs_in,$1), \
+    $(error $2'$1' must be one path without spaces, a leading - or any of $(UNSAFE)))
+
+# $(call check_path,VARIABLE[,LABEL]): checks the path as it was typed, and in full if it leads out
+# of the working directory, since that is how the rules will spell it.
+as_typed = $(if $(filter command environment,$(origin $1)),$(value $1),$($1))
+check_path = $(call refuse_unsafe,$(call as_typed,$1),$(or $2,$1=))$(if \
+    $(findstring :$(CURDIR)/,:$(abspath $($1))/),,$(call refuse_unsafe,$(abspath $($1)),$(or $2,$1=)))
+
+# $(call without,WORDS,TEXT): TEXT with each of WORDS taken out.
+without = $(if $1,$(call without,$(wordlist 2,$(words $1),$1),$(subst $(firstword $1),,$2)),$2)
+
+# $(call after_number,WORD): what is left of WORD without its digits, behind a +. Empty unless WORD
+# starts with a number above zero.
+after_number = $(if $(filter $(addsuffix %,1 2 3 4 5 6 7 8 9),$1),+$(call without,0 1 2 3 4 5 6 7 8 9,$(strip $1)))
+
+# $(call code_in,FOLDER): its C and assembly files.
+code_in = $(sort $(wildcard $(addprefix $1/*.,c s S)))
 
 # $(eval $(call record,FILE,VARIABLE[,CHECK])): FILE holds the value of VARIABLE and is written only
 # when that changes, so what depends on FILE is rebuilt just then. CHECK names a recipe line that

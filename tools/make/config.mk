@@ -1,13 +1,16 @@
 # Checks the user's variables, then reads the settings of the board and of the application.
 
-$(call check_path,O)
 $(call check_path,APP)
+APP_DIR := $(call shorten,$(APP))
+APP_MK := $(wildcard $(APP_DIR)/app.mk)
+
+# app.mk is read after board.mk, to see and change what that sets. So its BOARD is picked out first.
+$(if $(APP_MK),$(eval $(shell sed -n 's/^ *\(BOARD *[:?]*= *[^ ]*\).*/\1/p' $(APP_MK) | tail -n 1)))
+BOARD ?= virt
+override BOARD := $(strip $(BOARD))
+
 $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
 $(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
-$(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
-$(if $(call one_of,$(TRACE),0 1),,$(error TRACE=$(TRACE) is not valid: choose 0 or 1))
-$(if $(and $(filter trace,$(MAKECMDGOALS)),$(filter 0,$(TRACE))),$(error `make trace` needs TRACE=1))
-$(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
 $(if $(call one_of,$(DISK_READONLY),0 1),, \
     $(error DISK_READONLY=$(DISK_READONLY) is not valid: choose 0 or 1))
 $(if $(findstring command,$(origin XLEN)),$(error XLEN is for a LESSON: for the kernel, choose a BOARD from $(BOARDS)))
@@ -42,14 +45,17 @@ $(if $(and $(findstring command,$(origin MACHINE)),$(MACHINE)),$(if $(call one_o
 IMAGE_BOARD := $(or $(SAME_IMAGE_AS),$(BOARD))
 BUILD_OUT := $(O)/$(IMAGE_BOARD)
 
-APP_DIR := $(call shorten,$(APP))
-APP_SOURCES := $(sort $(wildcard $(addprefix $(APP_DIR)/*.,c s S)))
+APP_SOURCES := $(call code_in,$(APP_DIR))
 APP_CFLAGS :=
 APP_LDFLAGS :=
 APP_KERNEL_HEADERS := 0
 
 # The application's path inside Cairn's tree; empty for one that lies outside.
-APP_IN_TREE := $(filter user/% tests/%,$(subst $(abspath $(TOP).)/,,$(abspath $(APP_DIR))))
+APP_IN_TREE := $(filter user/% tests/%,$(firstword $(subst :$(abspath $(TOP).)/,,:$(abspath $(APP_DIR)))))
+
+# The whole path of an outside application becomes part of its objects' names.
+$(if $(APP_IN_TREE),,$(if $(call signs_in,$(abspath $(APP_DIR))), \
+    $(error the working directory '$(CURDIR)' must have a path without any of $(UNSAFE))))
 
 ifneq ($(filter tests/%,$(APP_IN_TREE)),)
 APP_KERNEL_HEADERS := 1
@@ -65,9 +71,33 @@ endif
 GIVEN_PROGRAMS := $(PROGRAMS)
 override undefine PROGRAMS
 
-include $(wildcard $(APP_DIR)/app.mk)
+KERNEL_CHOICES = $(SETTING_FLAGS) $(DEBUG) $(TRACE) $(MALLOC)
+SHARED_CHOICES := $(KERNEL_CHOICES)
+
+# Our defaults step aside where app.mk says `?=`, which they would otherwise silence.
+APP_MK_TEXT := $(subst $() ?=,?=,$(strip $(if $(APP_MK),$(shell sed -n '/^ *[A-Z_]* *?=/p' $(APP_MK)))))
+YIELDING := $(foreach name,DEBUG TRACE MALLOC RAM $(SETTINGS), \
+    $(if $(and $(filter file,$(origin $(name))),$(filter $(name)?=%,$(APP_MK_TEXT))),$(name)))
+$(foreach name,$(YIELDING),$(eval DEFAULT_OF_$(name) := $($(name)))$(eval undefine $(name)))
+include $(APP_MK)
+$(foreach name,$(YIELDING),$(eval $(name) ?= $(DEFAULT_OF_$(name))))
+
+# A comment after a value leaves spaces in it.
+$(foreach name,DEBUG TRACE MALLOC RAM,$(eval override $(name) := $$(strip $$($(name)))))
+
+$(if $(call one_of,$(DEBUG),0 1),,$(error DEBUG=$(DEBUG) is not valid: choose 0 or 1))
+$(if $(call one_of,$(TRACE),0 1),,$(error TRACE=$(TRACE) is not valid: choose 0 or 1))
+$(if $(and $(filter trace,$(MAKECMDGOALS)),$(filter 0,$(TRACE))),$(error `make trace` needs TRACE=1))
+$(if $(call one_of,$(MALLOC),slab heap),,$(error MALLOC=$(MALLOC) is not valid: choose slab or heap))
+$(CHECK_BOARD_RAM)
+$(if $(and $(filter %K %M %G %k %m %g,$(RAM)),$(call one_of,$(call after_number,$(RAM)),+K +M +G +k +m +g)),, \
+    $(error RAM=$(RAM) is not a size: give a whole number and K, M or G, such as 128M))
+$(foreach name,$(SETTINGS),$(if $(call one_of,$(call after_number,$($(name))),+),, \
+    $(error $(name)=$($(name)) is not valid: give a decimal number above 0)))
+$(foreach name,$(shell for pair in $(foreach name,$(filter %_STACK,$(SETTINGS)),$(name)=$(strip $($(name)))); \
+    do [ $$(($${pair$(HASH)*=} % 16)) = 0 ] || echo $$pair; done),$(error $(name) is not a multiple of 16))
 
 # Each application is built in a folder of its own and shares the board's kernel objects, unless it
 # changes a setting of the kernel.
 APP_OUT := $(BUILD_OUT)/apps/$(or $(APP_IN_TREE),outside$(subst $() ,_,$(abspath $(APP_DIR))))
-KERNEL_OUT := $(if $(call same,$(SETTING_FLAGS),$(BOARD_SETTING_FLAGS)),$(BUILD_OUT),$(APP_OUT))/cairn
+KERNEL_OUT := $(if $(call same,$(KERNEL_CHOICES),$(SHARED_CHOICES)),$(BUILD_OUT),$(APP_OUT))/cairn

@@ -8,10 +8,15 @@ LINK := $(LINK_WRAPPER) $(CROSS_CC) $(MACHINE_FLAGS) $(BOARD_LDFLAGS) \
     $(APP_LDFLAGS) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
 $(eval $(call record,$(APP_OUT)/link,LINK))
 
+# The linker would blame a missing main() on the file of ours that calls it.
+TELL_LINK_LOG = if grep -q "undefined reference to .main'" $@.log; then \
+    echo "APP=$(APP_DIR) has no main(): define int main(void) in one of its C files"; \
+    else cat $@.log; fi >&2
+
 $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) \
-    $(PROGRAM_TABLE) $(APP_OUT)/link
+    $(PROGRAM_TABLE) $(APP_LIBRARIES) $(APP_OUT)/link
 	$(call say,LD,$@)
-	$(Q)$(LINK) -o $@
+	$(Q)LC_ALL=C $(LINK) -o $@ 2>$@.log; status=$$?; $(TELL_LINK_LOG); exit $$status
 
 $(APP_OUT)/Image $(APP_OUT)/kernel8.img: $(APP_OUT)/os.elf
 	$(call say,OBJCOPY,$@)

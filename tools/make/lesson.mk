@@ -11,7 +11,6 @@ NAME := $(strip $(foreach name,$(LESSONS), \
     $(if $(call one_of,$(LESSON),$(call spellings,$(name))),$(name))))
 $(if $(NAME),,$(error LESSON=$(LESSON) is unknown: choose from $(LESSONS)))
 $(if $(call one_of,$(XLEN),32 64),,$(error XLEN=$(XLEN) is not valid: choose 32 or 64))
-$(call check_path,O)
 
 OUT := $(call shorten,$(O))/lessons/$(NAME)/rv$(XLEN)
 SRC := $(OUT)/tree
@@ -20,7 +19,6 @@ CODE := $(filter %.c %.h %.s,$(FILES))
 
 # The compiler must see one folder, or an old source would include the old header beside it. So it
 # gets copies, whose #line and prefix map lead messages and GDB back to the originals.
-HASH := \#
 copy = { $(if $(filter $1,$(CODE)),echo '$(HASH)line 1 "$1"';) cat $1; } >$(SRC)/.$$$$ && \
     mv $(SRC)/.$$$$ $(SRC)/$(notdir $1)
 ORIGINALS := $(foreach file,$(CODE),-fdebug-prefix-map=$(SRC)/$(notdir $(file))=$(file))
@@ -57,5 +55,6 @@ debug: all $(RUN_NEEDS)
 launch-command: all $(RUN_NEEDS)
 	@printf '%s\n' $(call quote,$(LAUNCH))
 
+.PHONY: test lint
 debug-server test lint bench:
 	$(error `make $@` does not take LESSON)

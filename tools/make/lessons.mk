@@ -14,7 +14,9 @@ first_of_each = $(foreach name,$(sort $(notdir $1)),$(firstword $(filter %/$(nam
 lesson_files = $(call first_of_each,$(foreach name,$(call lessons_to,$1),$(call sources, \
     $(addprefix lessons/$(name)/,*.[chs] *.ld *.mk Makefile))))
 
+ifeq ($(OUTSIDE),)
 .PHONY: lesson-branches
 lesson-branches:
 	$(call need,$(PYTHON),python3)$(call need,git,git)
 	$(Q)$(PYTHON) -B $(TOP)tools/lesson_branches.py
+endif

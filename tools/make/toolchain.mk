@@ -34,6 +34,6 @@ endef
 define compile
 $(call say,$(if $(filter %.c,$<),CC,AS),$<)
 @mkdir -p $(@D)
-$(Q)$(CROSS_CC) $1 $(if $(filter %.c,$<),,-x assembler-with-cpp) -MMD -MP -c $< -o $@
+$(Q)$(CROSS_CC) $1 $(if $(filter %.c,$<),,-x assembler-with-cpp) -MD -MP -c $< -o $@
 @echo '$<:' >>$(@:.o=.d)
 endef
