@@ -74,14 +74,16 @@ def checkout():
 
 
 def test_the_guide_from_a_read_only_tarball(tmp_path):
-    tarball, app = dist(ROOT, tmp_path), tmp_path / "my app"
+    tarball, app = dist(ROOT, tmp_path), tmp_path / "app"
     app.mkdir()
     shell(blocks("sh")[0] + "chmod -R a-w cairn", app)
+    before = dates(app / "cairn")
     try:
-        before = dates(app / "cairn")
         steps = re.split(r"^\$ ", "".join(blocks("console")), flags=re.M)[1:]
         assert len(steps) >= 5
-        for step in steps:
+        follow(steps[0], app)
+        app = app.rename(tmp_path / "moved with spaces")
+        for step in steps[1:]:
             follow(step, app)
         assert (app / "Makefile").read_text() == blocks("make")[0]
         usage = shell("make help", app)

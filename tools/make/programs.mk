@@ -8,7 +8,7 @@ program_elf = $(call program_out,$1)/program.elf
 
 $(foreach PROGRAMS,$(GIVEN_PROGRAMS) $(PROGRAMS),$(call check_path,PROGRAMS))
 NAMED_DIRS := $(sort $(foreach dir,$(GIVEN_PROGRAMS) $(PROGRAMS),$(call shorten,$(dir))))
-program_name = $(notdir $(abspath $1))
+program_name = $(notdir $(lastword $(abspath $1)))
 NAMED := $(foreach dir,$(NAMED_DIRS),$(call program_name,$(dir)))
 dirs_named = $(strip $(foreach dir,$2,$(if $(filter $1,$(call program_name,$(dir))),$(dir))))
 
