@@ -62,6 +62,7 @@ include $(TOP)tools/make/config.mk
 include $(TOP)tools/make/toolchain.mk
 include $(TOP)tools/make/kernel.mk
 include $(TOP)tools/make/libc.mk
+include $(TOP)tools/make/posix.mk
 include $(TOP)tools/make/app.mk
 include $(TOP)tools/make/programs.mk
 include $(TOP)tools/make/image.mk

@@ -10,4 +10,7 @@ OS_NORETURN void application_run(void);
 /* Runs the destructors and stops the machine. The C library replaces it with exit(). */
 OS_NORETURN void application_exit(int status);
 
+/* Called by each task that ends itself. Does nothing unless POSIX threads are linked. */
+void application_task_ends(void);
+
 #endif

@@ -118,6 +118,12 @@ int os_task_yield(void);
 /* Sets the base priority. Any context; linear in the chain of mutex owners that it waits on. */
 int os_task_set_priority(os_task_t *task, int priority);
 
+/*
+ * Sets the time slice, as os_task_config_t's; the turn that has begun goes on. OS_EINVAL for a
+ * cooperative task, unless it is 0. Any context; constant time.
+ */
+int os_task_set_time_slice(os_task_t *task, os_time_t time_slice);
+
 /* The priority with what it inherits, or OS_EINVAL. Any context; constant time. */
 int os_task_priority(const os_task_t *task);
 

@@ -53,3 +53,19 @@ void slice_resume(os_task_t *task)
     cpu->slice_end.expire = slice_expired;
     timeout_add(&cpu->slice_end, clock_to_ns(arch_clock() + ticks_left(task)));
 }
+
+int os_task_set_time_slice(os_task_t *task, os_time_t time_slice)
+{
+    const uint32_t ticks = time_slice > 0 ? slice_to_ticks(time_slice) : 0;
+    const irq_state_t irq = sched_enter();
+
+    if (!task_is_valid(task) || time_slice < 0 || (ticks && task->cooperative))
+        return sched_leave(irq, OS_EINVAL);
+    cpu_time_charge(current_task());
+    if (!task->slice_ticks)
+        task->slice_began = (uint32_t)task->cpu_ticks;
+    task->slice_ticks = ticks;
+    if (ticks && task == current_task())
+        slice_resume(task);
+    return sched_leave(irq, OS_OK);
+}

@@ -50,10 +50,15 @@ static os_task_t *after_exit(void)
     return sched_choose();
 }
 
+__attribute__((weak)) void application_task_ends(void)
+{
+}
+
 void os_task_exit(int status)
 {
     if (cpu_in_interrupt())
         panic("os_task_exit() in an interrupt handler");
+    application_task_ends();
     console_flush();
 
     const irq_state_t irq = sched_enter();

@@ -4,7 +4,7 @@
 # such code our headers are the system's, so that its own warnings pass over them.
 APP_FLAGS := $(MACHINE_FLAGS) $(CODE_FLAGS) $(LIBC_FLAGS) $(LIBC_APP_FLAGS) $(if $(APP_IN_TREE),-std=c11 $(WARNINGS)) \
     $(if $(APP_IN_TREE),-I,-isystem )$(TOP)include -I$(APP_DIR) $(if $(filter 1,$(APP_KERNEL_HEADERS)),$(PRIVATE_FLAGS)) \
-    $(APP_CFLAGS) $(EXTRA_CFLAGS)
+    $(APP_CFLAGS) $(POSIX_FLAGS) $(EXTRA_CFLAGS)
 
 # A folder in APP_SOURCES stands for the files in it.
 APP_FILES := $(foreach source,$(APP_SOURCES),$(or $(call code_in,$(source)),$(source)))

@@ -5,7 +5,7 @@ LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(IMAGE_BOARD)/memory.ld
 LINK := $(LINK_WRAPPER) $(CROSS_CC) $(MACHINE_FLAGS) $(BOARD_LDFLAGS) \
     $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(IMAGE_BOARD) \
     -T $(TOP)os.ld $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(PROGRAM_TABLE) \
-    $(APP_LDFLAGS) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
+    $(APP_LDFLAGS) $(POSIX_LIBRARY) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
 $(eval $(call record,$(APP_OUT)/link,LINK))
 
 # The linker would blame a missing main() on the file of ours that calls it.
@@ -14,7 +14,7 @@ TELL_LINK_LOG = if grep -q "undefined reference to .main'" $@.log; then \
     else cat $@.log; fi >&2
 
 $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) \
-    $(PROGRAM_TABLE) $(APP_LIBRARIES) $(APP_OUT)/link
+    $(PROGRAM_TABLE) $(APP_LIBRARIES) $(POSIX_LIBRARY) $(APP_OUT)/link
 	$(call say,LD,$@)
 	$(Q)LC_ALL=C $(LINK) -o $@ 2>$@.log; status=$$?; $(TELL_LINK_LOG); exit $$status
 

@@ -57,7 +57,8 @@ endif
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
 	$(call tidy,applications,$(LINT_APPS) $(LIBC_SOURCES) $(RUNTIME_OWN_SOURCES), \
-	    $(TIDY_FLAGS) $(PROGRAM_DEFINES) -I$(TOP)tests/target -isystem $(LIBC_INCLUDE))
+	    $(TIDY_FLAGS) $(PROGRAM_DEFINES) -I$(TOP)tests/target $(POSIX_FLAGS) -isystem $(LIBC_INCLUDE))
+	$(call tidy,POSIX,$(POSIX_SOURCES),$(TIDY_FLAGS) $(POSIX_FLAGS) -D_DEFAULT_SOURCE -isystem $(LIBC_INCLUDE))
 
 lint-host:
 	$(call tidy,host,$(filter $(TOP)tests/host/% $(TOP)tools/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))

@@ -1,0 +1,29 @@
+/* The POSIX options that Cairn has. picolibc's headers declare their calls once these are set. */
+#pragma GCC system_header
+#include_next <sys/features.h>
+
+#ifndef _POSIX_THREADS
+#define _POSIX_THREADS 200809L
+#define _POSIX_BARRIERS 200809L
+#define _POSIX_PRIORITY_SCHEDULING 200809L
+#define _POSIX_READER_WRITER_LOCKS 200809L
+#define _POSIX_SEMAPHORES 200809L
+#define _POSIX_SPIN_LOCKS 200809L
+#define _POSIX_THREAD_ATTR_STACKADDR 200809L
+#define _POSIX_THREAD_ATTR_STACKSIZE 200809L
+#define _POSIX_THREAD_PRIO_INHERIT 200809L
+#define _POSIX_THREAD_PRIO_PROTECT 200809L
+#define _POSIX_THREAD_PRIORITY_SCHEDULING 200809L
+#define _POSIX_THREAD_PROCESS_SHARED 200809L
+#define _POSIX_THREAD_SAFE_FUNCTIONS 200809L
+#define _POSIX_TIMEOUTS 200809L
+
+/* These add names to <time.h>, which a strictly ISO C program may use for itself. */
+#if __POSIX_VISIBLE
+#define _POSIX_CLOCK_SELECTION 200809L
+#define _POSIX_CPUTIME 200809L
+#define _POSIX_MONOTONIC_CLOCK 200809L
+#define _POSIX_THREAD_CPUTIME 200809L
+#define _POSIX_TIMERS 200809L
+#endif
+#endif
