@@ -24,6 +24,13 @@ CONFIG_IRQ_STACK = $(if $(filter 1,$(DEBUG)),768,512)
 CONFIG_CONSOLE_INPUT := 128
 CONFIG_TRACE_EVENTS := 48
 
+# Frames are far deeper without the optimiser.
+ifeq ($(lastword $(filter -O%,$(EXTRA_CFLAGS))),-O0)
+CONFIG_MAIN_STACK := 3072
+CONFIG_TASK_STACK := 1376
+CONFIG_IRQ_STACK := 1152
+endif
+
 RAM ?= 16K
 CHECK_BOARD_RAM = $(if $(call one_of,$(RAM),16K 16k),, \
     $(error RAM=$(RAM) cannot be given: BOARD=hifive1 always has 16K))

@@ -7,8 +7,14 @@
 
 #define STACK_SECTION(name) __attribute__((section(".stack." name), used))
 
+#ifdef __OPTIMIZE__
+enum { IDLE_STACK_SIZE = ARCH_MIN_STACK };
+#else
+enum { IDLE_STACK_SIZE = 3 * ARCH_MIN_STACK }; /* nothing is inlined, and frames are far deeper */
+#endif
+
 /* os.ld adds room for thread-local storage to each, and gives the result its symbols. */
-static _Alignas(16) char idle_stack[ARCH_MIN_STACK] STACK_SECTION("idle");
+static _Alignas(16) char idle_stack[IDLE_STACK_SIZE] STACK_SECTION("idle");
 static _Alignas(16) char main_stack[CONFIG_MAIN_STACK] STACK_SECTION("main");
 
 static os_task_t idle_task, main_task;

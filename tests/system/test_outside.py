@@ -39,7 +39,7 @@ def dist(tree, folder):
 
 
 def dates(tree):
-    return {path: path.stat().st_mtime_ns for path in [tree, *tree.rglob("*")]}
+    return {path.relative_to(tree): path.stat().st_mtime_ns for path in [tree, *tree.rglob("*")]}
 
 
 def blocks(language):
@@ -162,7 +162,7 @@ def test_warnings_are_the_applications_own(outside):
 def test_library_is_linked_again_when_it_changes(cairn, tmp_path):
     write(tmp_path, {"main.c": "extern const char code;\nint main(void) { return code; }\n",
                      "app.mk": "APP_LDFLAGS += -L$(APP_DIR)/lib -lcode\n"})
-    tools = make("-s", "--eval=tools:;@echo $(CROSS_COMPILE) $(MACHINE_FLAGS)", "tools",
+    tools = make("-s", "--eval=show:;@echo $(CROSS_COMPILE) $(MACHINE_FLAGS)", "show",
                  BOARD="virt32").output
     prefix, flags = tools.strip().split(" ", 1)
     for code in (3, 4):
