@@ -87,9 +87,11 @@ SECTIONS
     /* The pattern for each task's thread-local storage. .tbss takes no room in the image. */
     .tdata : ALIGN(16) { *(.tdata .tdata.*) } >ROM :rodata :tls
     .tbss : { *(.tbss .tbss.* .tcommon) } >ROM :rodata :tls
-    _tls_start = ADDR(.tdata);
+    _tls_start = SIZEOF(.tdata) ? ADDR(.tdata) : ADDR(.tbss); /* an empty one may lie anywhere */
     _tls_data_size = SIZEOF(.tdata);
-    _tls_size = SIZEOF(.tbss) ? ADDR(.tbss) + SIZEOF(.tbss) - ADDR(.tdata) : SIZEOF(.tdata);
+    /* An empty section is dropped, and its address then says nothing about its neighbour's. */
+    _tls_size = SIZEOF(.tdata) && SIZEOF(.tbss) ? ADDR(.tbss) + SIZEOF(.tbss) - _tls_start
+                                                : SIZEOF(.tdata) + SIZEOF(.tbss);
     _tls_alignment = MAX(16, MAX(ALIGNOF(.tdata), ALIGNOF(.tbss)));
 
     .rodata_end : {
