@@ -1,5 +1,6 @@
 """The POSIX suite on the host, which shows that it tests the standard, and the layer's headers."""
 
+import re
 import sys
 
 import pytest
@@ -37,6 +38,14 @@ def test_the_suite_passes_on_linux(tmp_path):
 def test_the_last_thread_runs_the_exit_handlers(cairn):
     status, output = cairn.run("virt", "tests/target/posix", icount=True)
     assert status == 0 and LAST_CASE in output, output
+
+
+def test_tasks_get_all_of_the_thread_local_storage(cairn, every_board):
+    """This image has none that is initialised, so the linker drops .tdata."""
+    listing = run(["readelf", "-lsW", cairn.elf(every_board, "tests/target/posix")]).output
+    needed = re.search(r"^ +TLS +(?:\S+ +){4}(\S+)", listing, re.M)[1]
+    given = re.search(r"(\w+) +0 NOTYPE .* _tls_size$", listing, re.M)[1]
+    assert int(given, 16) == int(needed, 16)
 
 
 @pytest.mark.parametrize("dialect", ["-xc -std=c11 -D_POSIX_C_SOURCE=200112L", "-xc -std=gnu11",
