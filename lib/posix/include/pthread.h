@@ -38,7 +38,7 @@ __BEGIN_DECLS
 #define __PTHREAD_PUSH(name, routine, arg)                 \
     do {                                                   \
         struct __pthread_cleanup name = {routine, arg, 0}; \
-        __pthread_cleanup_push(&name);                     \
+        __pthread_cleanup_push(&(name));                   \
         {
 #define pthread_cleanup_pop(execute)    \
             ;                           \
