@@ -44,16 +44,15 @@ def source_files(output: Path) -> list[Path]:
 
 
 def pack(name: str, files: list[Path]) -> bytes:
-    packed = io.BytesIO()
-    with gzip.GzipFile(fileobj=packed, mode="wb", mtime=0, compresslevel=6) as stream:
-        with tarfile.open(fileobj=stream, mode="w", format=tarfile.GNU_FORMAT) as tar:
-            for path in sorted(files):
-                data = path.read_bytes()
-                entry = tarfile.TarInfo(f"{name}/{path.relative_to(ROOT)}")
-                entry.size, entry.mtime = len(data), DATE
-                entry.mode = 0o755 if path.stat().st_mode & 0o100 else 0o644
-                tar.addfile(entry, io.BytesIO(data))
-    return packed.getvalue()
+    archive = io.BytesIO()
+    with tarfile.open(fileobj=archive, mode="w", format=tarfile.GNU_FORMAT) as tar:
+        for path in sorted(files):
+            data = path.read_bytes()
+            entry = tarfile.TarInfo(f"{name}/{path.relative_to(ROOT)}")
+            entry.size, entry.mtime = len(data), DATE
+            entry.mode = 0o755 if path.stat().st_mode & 0o100 else 0o644
+            tar.addfile(entry, io.BytesIO(data))
+    return gzip.compress(archive.getvalue(), compresslevel=6, mtime=0)
 
 
 def main(name: str, output: Path) -> None:
