@@ -115,7 +115,7 @@ def test_only_what_changed_is_rebuilt(tmp_path):
 
     for change in ("DEBUG=1", "EXTRA_CFLAGS=-DX"):
         planned = make("-n", "APP=user/one", change, cwd=tree).output
-        assert set(re.findall(r" -c (\S+) -o ", planned)) == everything - {"lib/extra.c"}
+        assert set(re.findall(r" -c (\S\S+) -o ", planned)) == everything - {"lib/extra.c"}
 
     write(tree / "build/mine", "")
     assert make("clean", cwd=tree).status == 0
