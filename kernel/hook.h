@@ -14,6 +14,7 @@
     __asm__(".pushsection .hook." #name ",\"ao\",%progbits," #symbol "\n" \
             ".balign 8\n.dc.a " #target "\n.popsection")
 
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot have them */
 #define HOOK_DECLARE(name, type) extern type *const _##name##_start[], *const _##name##_end[]
 
 /* The target, or NULL. */

@@ -165,7 +165,7 @@ static void the_library_lock_excludes(void)
 
     os_task_t *other = spawn(ABOVE_MAIN, note_under_lock, "b");
 
-    note_under_lock("a");
+    note_under_lock((void *)"a");
     __LIBC_UNLOCK();
     join(other);
     CHECK_NOTES("ab");
