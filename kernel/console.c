@@ -24,7 +24,7 @@ _Static_assert((INPUT_SIZE & (INPUT_SIZE - 1)) == 0, "the counts must wrap with 
 
 extern const struct uart_driver _uart_drivers_start[], _uart_drivers_end[];
 
-static struct lock console_lock = {"console"};
+static struct lock console_lock = LOCK("console", LOCK_CONSOLE);
 static const struct uart_driver *uart;
 static bool has_interrupts, wants_room;
 static char last_put = '\n';

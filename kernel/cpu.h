@@ -11,16 +11,37 @@ struct cpu {
     uintptr_t scratch;
     struct arch_cpu arch;
 
-    os_task_t *current;         /* NULL until the first task runs */
-    struct os_task_queue ready; /* with the running task; never empty, as the idle task is in it */
-    uintptr_t id;               /* the hardware's number for it, which is not an index */
-    uintptr_t charged_until;    /* clock ticks up to which CPU time is accounted for */
+    os_task_t *current; /* NULL until the first task runs */
+    struct os_task_queue
+        ready;               /* with the running and idle tasks; all CPUs use that of the first */
+    uintptr_t id;            /* the hardware's number for it, which is not an index */
+    uintptr_t charged_until; /* clock ticks up to which CPU time is accounted for */
     const struct machine_cpu *description;
     struct os_timeout slice_end;
     const struct process *resident; /* whose address space it is in, if any */
+#if CONFIG_CPUS > 1
+    /* Under the scheduler's lock. */
+    os_task_t *next; /* the task that it should be running */
+    os_task_t *idle;
+    bool gives_way; /* its task has had its turn */
+    bool poked;     /* an IPI is on its way to it */
+
+    unsigned locks_held; /* with DEBUG=1: a bit for each rank */
+#endif
 };
 
 extern struct cpu cpus[CONFIG_CPUS];
+
+/* The CPUs that run tasks are the first so many. Under the scheduler's lock. */
+extern unsigned cpus_online;
+
+#define CPUS_ONLINE (CONFIG_CPUS > 1 ? cpus_online : 1)
+#define for_each_cpu(cpu) for (struct cpu * (cpu) = cpus; (cpu) < cpus + CPUS_ONLINE; (cpu)++)
+
+static inline unsigned cpu_number(const struct cpu *cpu)
+{
+    return CONFIG_CPUS > 1 ? (unsigned)(cpu - cpus) : 0;
+}
 
 static inline bool cpu_is_irq_stack(uintptr_t sp)
 {

@@ -5,7 +5,7 @@
 #include "kernel/system.h"
 #include "lib/compiler.h"
 
-static struct lock gpio_lock = {"gpio"}; /* many pins share one register */
+static struct lock gpio_lock = LOCK("gpio", LOCK_DEVICE); /* many pins share one register */
 static const struct gpio_driver *driver;
 
 /* For a board that links no driver. */

@@ -7,7 +7,7 @@
 #include "kernel/mm/boot.h"
 #include "lib/compiler.h"
 
-static struct lock irq_lock = {"irq"};
+static struct lock irq_lock = LOCK("irq", LOCK_IRQ);
 static unsigned slot_count;
 
 struct irq_slot *irq_slots;

@@ -49,7 +49,7 @@ struct trace_ring {
     struct trace_event events[SLOTS];
 } trace_ring;
 
-static struct lock trace_lock = {"trace"};
+static struct lock trace_lock = LOCK("trace", LOCK_TRACE);
 static size_t next_slot;
 static size_t bytes_in_use[TRACE_LAYERS];
 

@@ -11,12 +11,13 @@ typedef struct {
     uint32_t flags;
     uint8_t checked; /* which of `waiters` has been compared with `flags` */
     bool destroyed;
+    uint8_t checkers; /* calls that are going through `waiters` */
 } os_event_t;
 
 /* For static flags, all clear, in place of os_event_init(). */
-#define OS_EVENT_INITIALIZER          \
-    {                                 \
-        {{NULL}, {NULL}}, 0, 0, false \
+#define OS_EVENT_INITIALIZER             \
+    {                                    \
+        {{NULL}, {NULL}}, 0, 0, false, 0 \
     }
 
 /* Options of os_event_wait(). */

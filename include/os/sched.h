@@ -9,17 +9,17 @@ OS_BEGIN_DECLS
 typedef uintptr_t os_critical_t;
 
 /*
- * A critical section keeps out handlers and other tasks, by masking interrupts. Sections nest: give
- * each exit what its enter gave. A more urgent task that became ready runs at the outermost exit.
- * Any context; constant time.
+ * A critical section keeps out this CPU's handlers and tasks, by masking interrupts, and the
+ * critical sections of other CPUs. Sections nest: give each exit what its enter gave. A more urgent
+ * task that became ready runs at the outermost exit. Any context; constant time.
  */
 os_critical_t os_critical_enter(void);
 void os_critical_exit(os_critical_t entered);
 
 /*
- * The scheduler lock keeps other tasks from preempting the caller, and leaves interrupts on. It
- * nests 250 deep, and then gives OS_EOVERFLOW; one unlock too many gives OS_EPERM. Tasks only;
- * constant time.
+ * The scheduler lock keeps other tasks from preempting the caller, and leaves interrupts on. Other
+ * CPUs go on running theirs. It nests 250 deep, and then gives OS_EOVERFLOW; one unlock too many
+ * gives OS_EPERM. Tasks only; constant time.
  */
 int os_sched_lock(void);
 int os_sched_unlock(void);

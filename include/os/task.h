@@ -6,6 +6,7 @@
 #ifndef OS_TASK_H
 #define OS_TASK_H
 
+#include <os/cpu.h>
 #include <os/domain.h>
 #include <os/time.h>
 
@@ -46,6 +47,7 @@ typedef struct {
     size_t stack_size;    /* for os_task_create(); 0 gives the board's default */
     os_time_t time_slice; /* CPU time between its equals' turns, raised to 100 us; 0 for none */
     os_domain_t *domain;  /* for os_task_create(): pays for the stack and control block, in pages */
+    unsigned affinity;    /* the CPUs that it may use, as for os_task_set_affinity() */
 } os_task_config_t;
 
 typedef enum {
@@ -67,6 +69,8 @@ typedef struct {
     os_time_t cpu_time; /* includes the interrupts that it was running under */
     size_t stack_size;
     size_t stack_used; /* the high-water mark */
+    int cpu;           /* the one that it is running on, or -1 */
+    unsigned affinity;
 } os_task_info_t;
 
 /*
@@ -124,6 +128,12 @@ int os_task_set_priority(os_task_t *task, int priority);
  */
 int os_task_set_time_slice(os_task_t *task, os_time_t time_slice);
 
+/*
+ * Keeps a task to a set of CPUs, or with OS_CPU_ANY lets it use all. OS_EINVAL if none of the set
+ * is running. Any context; constant time.
+ */
+int os_task_set_affinity(os_task_t *task, unsigned affinity);
+
 /* The priority with what it inherits, or OS_EINVAL. Any context; constant time. */
 int os_task_priority(const os_task_t *task);
 
@@ -157,7 +167,8 @@ struct os_task {
     int result;      /* of its wait; once it has ended, its exit status */
     struct os_timeout timeout;
     uintptr_t cpu_ticks;
-    uint32_t cpu_wraps; /* of cpu_ticks, where it has 32 bits */
+    unsigned cpu_wraps : 24; /* of cpu_ticks, where it has 32 bits */
+    unsigned affinity : 8;
     int8_t priority, base_priority;
     uint8_t state, waits_for;
     uint8_t cooperative, sched_locks; /* either keeps other tasks from preempting it */

@@ -29,7 +29,10 @@ int os_timer_start(os_timer_t *timer, os_time_t delay, os_time_t period);
 /* The same, with the first call due when os_time_now() reaches `deadline`. */
 int os_timer_start_at(os_timer_t *timer, os_time_t deadline, os_time_t period);
 
-/* No call comes after this one, and the storage is the caller's again. It need not be running. */
+/*
+ * No call starts after this one, and the storage is the caller's again. A caller that has
+ * interrupts on also waits for a call under way on another CPU. It need not be running.
+ */
 int os_timer_stop(os_timer_t *timer);
 
 /* Whether another call is to come; false for NULL. */

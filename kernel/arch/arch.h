@@ -34,6 +34,12 @@ void arch_timer_stop(void);
 void arch_software_interrupt(void);
 void arch_software_interrupt_set_enabled(bool enabled);
 
+/* With several CPUs: interrupts another, which then passes through sched_after_interrupt(). */
+void arch_cpu_poke(struct cpu *cpu);
+
+/* With several CPUs: one turn of a loop that waits for another. */
+void arch_spin_pause(void);
+
 /* The first physical address that is too high to use as RAM. */
 uint64_t arch_ram_limit(void);
 
@@ -56,5 +62,8 @@ bool arch_is_return_address(uintptr_t value);
 /* What the architecture calls: from its entry code, and on the way out of every interrupt. */
 OS_NORETURN void kernel_main(uintptr_t cpu_id, uintptr_t devicetree, uintptr_t virt_minus_phys);
 void sched_after_interrupt(void);
+
+/* With several CPUs a new task starts with interrupts masked, and calls this before its entry. */
+void sched_task_begin(void);
 
 #endif

@@ -46,7 +46,7 @@ enum { FEATURE_MODERN = 1 << 0, FEATURE_PLATFORM_ORDER = 1 << 4 };
 
 enum { RESET_POLLS = 10000 };
 
-static struct lock virtio_lock = {"virtio"};
+static struct lock virtio_lock = LOCK("virtio", LOCK_DEVICE);
 
 static uint32_t get(const struct virtio_device *device, unsigned offset)
 {

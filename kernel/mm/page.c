@@ -4,7 +4,7 @@
 #include "kernel/mm/reclaim.h"
 #include "lib/string.h"
 
-struct lock mm_lock = {.name = "memory"};
+struct lock mm_lock = LOCK("memory", LOCK_MM);
 struct page_counts page_counts;
 
 size_t os_page_size(void)

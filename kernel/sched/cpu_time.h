@@ -10,15 +10,20 @@
 #define CLOCK_WORD_WRAPS (sizeof(uintptr_t) < sizeof(uint64_t))
 #define CHARGE_WITHIN_TICKS ((uint64_t)1 << 31)
 
-/* Adds the time since the last call to the task that has been running. */
-static ALWAYS_INLINE void cpu_time_charge(os_task_t *task)
+/* Adds the time since the last call to the task that has been running on a CPU. */
+static ALWAYS_INLINE void cpu_time_charge_on(struct cpu *cpu, os_task_t *task)
 {
-    const uintptr_t now = arch_clock_word(), ticks = now - arch_cpu()->charged_until;
+    const uintptr_t now = arch_clock_word(), ticks = now - cpu->charged_until;
 
-    arch_cpu()->charged_until = now;
+    cpu->charged_until = now;
     task->cpu_ticks += ticks;
     if (CLOCK_WORD_WRAPS && unlikely(task->cpu_ticks < ticks))
         task->cpu_wraps++;
+}
+
+static ALWAYS_INLINE void cpu_time_charge(os_task_t *task)
+{
+    cpu_time_charge_on(arch_cpu(), task);
 }
 
 static inline uint64_t cpu_time_ticks(const os_task_t *task)

@@ -2,20 +2,38 @@
  */
 #include <os/sched.h>
 
-#include "kernel/sched/sched.h"
+#include "kernel/sched/task.h"
 
 /* The rest of the count's range is for the kernel's own use. */
 enum { DEEPEST_LOCK = 250 };
 
+static struct lock critical_lock = LOCK("critical section", LOCK_CRITICAL);
+static unsigned depths[CONFIG_CPUS];
+
 os_critical_t os_critical_enter(void)
 {
-    return arch_irq_save();
+    const irq_state_t irq = arch_irq_save();
+
+    if (CONFIG_CPUS > 1 && depths[cpu_number(arch_cpu())]++ == 0)
+        lock_acquire_masked(&critical_lock);
+    return irq;
 }
 
 void os_critical_exit(os_critical_t entered)
 {
     (void)sched_enter();
+    if (CONFIG_CPUS > 1 && depths[cpu_number(arch_cpu())] > 0 &&
+        --depths[cpu_number(arch_cpu())] == 0)
+        lock_pass_on(&critical_lock);
     sched_preempt(entered);
+}
+
+void critical_abandon(void)
+{
+    if (CONFIG_CPUS > 1 && depths[cpu_number(arch_cpu())] > 0) {
+        depths[cpu_number(arch_cpu())] = 0;
+        lock_pass_on(&critical_lock);
+    }
 }
 
 int os_sched_lock(void)

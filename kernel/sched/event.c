@@ -35,16 +35,20 @@ static bool grant(os_event_t *event, struct wish *wish)
 
 static void check_waiters(os_event_t *event, irq_state_t irq)
 {
+    struct os_task_queue batch = {0};
     os_task_t *waiter;
 
     current_task()->sched_locks++;
+    event->checkers++;
     while ((waiter = event->waiters[!event->checked].first)) {
         if (grant(event, waiter->wait_data))
-            wait_end(waiter);
+            wait_end_later(waiter, OS_OK, &batch);
         else
             wait_move(waiter, &event->waiters[event->checked]);
         lock_breathe(&sched_lock, irq);
     }
+    event->checkers--;
+    wait_end_batch(&batch, irq);
     current_task()->sched_locks--;
 }
 
@@ -53,7 +57,8 @@ static bool settle(os_event_t *event, irq_state_t irq)
 {
     if (!event)
         return false;
-    check_waiters(event, irq);
+    while (event->waiters[!event->checked].first)
+        check_waiters(event, irq);
     return !event->destroyed;
 }
 
@@ -64,6 +69,8 @@ int os_event_destroy(os_event_t *event)
     if (!settle(event, irq))
         return sched_leave(irq, OS_EINVAL);
     event->destroyed = true;
+    while (CONFIG_CPUS > 1 && arch_irq_were_on(irq) && event->checkers)
+        lock_breathe(&sched_lock, irq); /* the caller may be about to free it */
     wait_abort_all(&event->waiters[event->checked], OS_EDESTROYED, irq);
     return sched_preempt(irq);
 }
@@ -103,6 +110,13 @@ static int wait_for(os_event_t *event, struct wish *wish, os_time_t timeout)
         return sched_leave(irq, OS_EINVAL);
     if (grant(event, wish))
         return sched_preempt(irq);
+
+    const int refusal = wait_refusal(timeout, irq);
+
+    if (refusal) {
+        sched_preempt(irq); /* settling may have woken somebody */
+        return refusal;
+    }
     return wait_with(wish, &event->waiters[event->checked], timeout, WAIT_EVENT, irq);
 }
 

@@ -1,5 +1,9 @@
 /* The two tasks that every system has. Their stacks are in the image, so neither needs the heap. */
+#include <os/block.h>
+
+#include "kernel/fault.h"
 #include "kernel/sched/cpu_time.h"
+#include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
@@ -19,24 +23,33 @@ static _Alignas(16) char main_stack[CONFIG_MAIN_STACK] STACK_SECTION("main");
 
 static os_task_t idle_task, main_task;
 
+/* Lets go of the lock meanwhile. A pending interrupt ends the wait even while masked. */
+static void await_interrupt(void)
+{
+    sched_leave(IRQ_STATE_MASKED, OS_OK);
+    arch_wait_for_interrupt();
+    lock_acquire_masked(&sched_lock);
+}
+
 /* The one stretch that may be too long to count with a word of the clock. */
 static void rest(void)
 {
     if (!CLOCK_WORD_WRAPS) {
-        arch_wait_for_interrupt();
+        await_interrupt();
         return;
     }
 
+    os_task_t *task = current_task();
     const uint64_t before = arch_clock();
-    const uintptr_t uncharged = (uintptr_t)before - arch_cpu()->charged_until;
+    const uint64_t so_far =
+        cpu_time_ticks(task) + (uintptr_t)((uintptr_t)before - arch_cpu()->charged_until);
 
-    arch_wait_for_interrupt();
+    await_interrupt();
 
-    const uint64_t after = arch_clock();
-    const uint64_t total = cpu_time_ticks(current_task()) + uncharged + (after - before);
+    const uint64_t after = arch_clock(), total = so_far + (after - before);
 
-    current_task()->cpu_ticks = (uintptr_t)total;
-    current_task()->cpu_wraps = (uint32_t)(total >> 32);
+    task->cpu_ticks = (uintptr_t)total;
+    task->cpu_wraps = (uint32_t)(total >> 32);
     arch_cpu()->charged_until = (uintptr_t)after;
 }
 
@@ -48,10 +61,7 @@ static int idle(void *arg)
 
         timeout_cancel(&arch_cpu()->slice_end);
         timeout_before_idle();
-        /* A pending interrupt ends the wait even while masked, so none can slip in before it. */
-        sched_leave(IRQ_STATE_MASKED, OS_OK);
         rest();
-        lock_acquire_masked(&sched_lock);
         timeout_after_idle();
         sched_leave(irq, OS_OK);
     }
@@ -70,11 +80,41 @@ INIT_CODE void tasks_start(int (*entry)(void *))
 {
     /* The idle task is not made valid, so no call can suspend it or change its priority. */
     start(&idle_task, IDLE_STACK_START, IDLE_STACK_END,
-          &(os_task_config_t){.name = "idle", .entry = idle, .priority = IDLE_PRIORITY});
+          &(os_task_config_t){
+              .name = "idle", .entry = idle, .priority = IDLE_PRIORITY, .affinity = OS_CPU(0)});
     start(&main_task, MAIN_STACK_START, MAIN_STACK_END,
           &(os_task_config_t){.name = "main", .entry = entry, .priority = OS_PRIORITY_MAIN});
     main_task.self = &main_task;
     living_tasks = 1;
     (void)sched_enter();
+#if CONFIG_CPUS > 1
+    arch_cpu()->idle = &idle_task;
+#endif
     arch_leave(sched_choose);
 }
+
+#if CONFIG_CPUS > 1
+void tasks_join(void)
+{
+    const size_t stack_size = ARCH_MIN_STACK + OS_TASK_STACK_MIN + stack_tls_bytes();
+    char *stack = os_block_alloc(stack_size + sizeof(os_task_t));
+    const os_task_config_t config = {.name = "idle",
+                                     .entry = idle,
+                                     .priority = IDLE_PRIORITY,
+                                     .affinity = OS_CPU(os_cpu_self())};
+
+    if (!stack)
+        panic("no memory for the idle task of CPU %u", os_cpu_self());
+
+    os_task_t *task = (os_task_t *)(void *)(stack + stack_size);
+
+    task_prepare(task, stack, stack_size, &config);
+    (void)sched_enter();
+    registry_add(task);
+    ready_add(task);
+    arch_cpu()->idle = task;
+    cpus_online++;
+    timeout_after_idle();
+    arch_leave(sched_choose);
+}
+#endif

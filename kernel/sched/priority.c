@@ -23,7 +23,7 @@ static void change_priority(os_task_t *task, int8_t priority)
         return;
     }
 
-    struct os_task_queue *queue = task->waits_for ? task->queue : &arch_cpu()->ready;
+    struct os_task_queue *queue = task->waits_for ? task->queue : ready_queue();
 
     task_queue_remove(queue, task);
     task->priority = priority;
@@ -31,7 +31,7 @@ static void change_priority(os_task_t *task, int8_t priority)
     os_task_t **ring = task_queue_add(queue, task);
 
     /* The running task has not had its turn yet, so it stays ahead of its new equals. */
-    if (task == current_task())
+    if (!task->waits_for && cpu_running(task))
         task_ring_turn_to(ring, task);
 }
 

@@ -69,7 +69,7 @@ static os_task_state_t public_state(const os_task_t *task)
         return task->state == TASK_ENDED ? OS_TASK_STATE_ENDED : OS_TASK_STATE_SUSPENDED;
     if (task->waits_for)
         return OS_TASK_STATE_WAITING;
-    return task == current_task() ? OS_TASK_STATE_RUNNING : OS_TASK_STATE_READY;
+    return cpu_running(task) ? OS_TASK_STATE_RUNNING : OS_TASK_STATE_READY;
 }
 
 /* Finds where the paint ends. Should the task go meanwhile, what was seen so far has to do. */
@@ -87,7 +87,12 @@ static size_t measure_stack(const os_task_t *task, irq_state_t irq)
 
 static void describe(const os_task_t *task, os_task_info_t *info, irq_state_t irq)
 {
-    cpu_time_charge(current_task());
+    struct cpu *cpu = cpu_running(task);
+
+    if (cpu)
+        cpu_time_charge_on(cpu, cpu->current);
+    info->cpu = cpu ? (int)cpu_number(cpu) : -1;
+    info->affinity = task->affinity;
     info->id = task->id;
     memcpy(info->name, task->name, sizeof info->name);
     info->state = public_state(task);

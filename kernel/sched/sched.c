@@ -1,4 +1,4 @@
-/* Decides when to switch, and switches. */
+/* Decides when to switch, and switches, when there is one CPU. */
 #include "kernel/sched/sched.h"
 
 #include "kernel/sched/cpu_time.h"
@@ -6,7 +6,7 @@
 #include "kernel/sched/stack.h"
 #include "kernel/trace.h"
 
-struct lock sched_lock = {"sched"};
+struct lock sched_lock = LOCK("sched", LOCK_SCHED);
 
 /* Out of line, so that the usual switch makes no call that returns, and needs no stack frame. */
 static NOINLINE int switch_with_slice(os_task_t *from, os_task_t *to, irq_state_t irq)

@@ -21,7 +21,30 @@ extern struct lock sched_lock;
 
 static ALWAYS_INLINE os_task_t *current_task(void)
 {
-    return arch_cpu()->current;
+    if (CONFIG_CPUS == 1)
+        return arch_cpu()->current;
+
+    /* Or we might be moved between finding our CPU and asking it. */
+    const irq_state_t irq = arch_irq_save();
+    os_task_t *task = arch_cpu()->current;
+
+    arch_irq_restore(irq);
+    return task;
+}
+
+/* NULL if the task is not running. */
+static inline struct cpu *cpu_running(const os_task_t *task)
+{
+    for_each_cpu (cpu) {
+        if (cpu->current == task)
+            return cpu;
+    }
+    return NULL;
+}
+
+static ALWAYS_INLINE struct os_task_queue *ready_queue(void)
+{
+    return CONFIG_CPUS > 1 ? &cpus[0].ready : &arch_cpu()->ready;
 }
 
 static ALWAYS_INLINE bool task_is_valid(const os_task_t *task)
@@ -36,15 +59,17 @@ static ALWAYS_INLINE bool task_is_ready(const os_task_t *task)
 
 static ALWAYS_INLINE void ready_add(os_task_t *task)
 {
-    task_queue_add(&arch_cpu()->ready, task);
+    task_queue_add(ready_queue(), task);
 }
 
 static ALWAYS_INLINE void ready_remove(os_task_t *task)
 {
-    task_queue_remove(&arch_cpu()->ready, task);
+    /* A task that another CPU has suspended can run on until the IPI comes, and begin a wait. */
+    if (CONFIG_CPUS == 1 || task_is_ready(task))
+        task_queue_remove(ready_queue(), task);
 }
 
-/* Sends a ready task behind its equals. */
+/* Sends a running task behind its equals. */
 void ready_requeue(os_task_t *task);
 
 static ALWAYS_INLINE irq_state_t sched_enter(void)
@@ -71,12 +96,16 @@ int sched_switch(irq_state_t irq);
  * Switches if a more urgent task is ready and the caller may be preempted; gives OS_OK. With
  * interrupts masked the switch is left to whatever unmasks them.
  */
+#if CONFIG_CPUS > 1
+int sched_preempt(irq_state_t irq);
+#else
 int sched_preempt_now(irq_state_t irq);
 
 static ALWAYS_INLINE int sched_preempt(irq_state_t irq)
 {
     return arch_irq_were_on(irq) ? sched_preempt_now(irq) : sched_leave(irq, OS_OK);
 }
+#endif
 
 /* Makes the most urgent task the current one without saving anything, for arch_leave(). */
 os_task_t *sched_choose(void);

@@ -30,28 +30,34 @@ static uint32_t ticks_left(const os_task_t *task)
     return used < task->slice_ticks ? task->slice_ticks - used : 0;
 }
 
+static void resume_on(struct cpu *cpu, os_task_t *task);
+
+/* Any CPU may be the one that takes the interrupt. */
 static void slice_expired(struct os_timeout *timeout)
 {
-    os_task_t *task = current_task();
+    struct cpu *cpu = container_of(timeout, struct cpu, slice_end);
+    os_task_t *task = cpu->current;
 
-    (void)timeout;
     if (!task->slice_ticks || !task_is_ready(task))
         return;
-    cpu_time_charge(current_task());
+    cpu_time_charge_on(cpu, task);
     if (ticks_left(task) == 0) {
         task->slice_began = (uint32_t)task->cpu_ticks;
         ready_requeue(task);
     }
-    slice_resume(task);
+    resume_on(cpu, task);
+}
+
+static void resume_on(struct cpu *cpu, os_task_t *task)
+{
+    timeout_cancel(&cpu->slice_end);
+    cpu->slice_end.expire = slice_expired;
+    timeout_add(&cpu->slice_end, clock_to_ns(arch_clock() + ticks_left(task)));
 }
 
 void slice_resume(os_task_t *task)
 {
-    struct cpu *cpu = arch_cpu();
-
-    timeout_cancel(&cpu->slice_end);
-    cpu->slice_end.expire = slice_expired;
-    timeout_add(&cpu->slice_end, clock_to_ns(arch_clock() + ticks_left(task)));
+    resume_on(arch_cpu(), task);
 }
 
 int os_task_set_time_slice(os_task_t *task, os_time_t time_slice)
@@ -61,11 +67,15 @@ int os_task_set_time_slice(os_task_t *task, os_time_t time_slice)
 
     if (!task_is_valid(task) || time_slice < 0 || (ticks && task->cooperative))
         return sched_leave(irq, OS_EINVAL);
-    cpu_time_charge(current_task());
+
+    struct cpu *cpu = cpu_running(task);
+
+    if (cpu)
+        cpu_time_charge_on(cpu, task);
     if (!task->slice_ticks)
         task->slice_began = (uint32_t)task->cpu_ticks;
     task->slice_ticks = ticks;
-    if (ticks && task == current_task())
-        slice_resume(task);
+    if (ticks && cpu)
+        resume_on(cpu, task);
     return sched_leave(irq, OS_OK);
 }

@@ -22,6 +22,8 @@ static int config_refusal(const os_task_config_t *config)
         return OS_EINVAL;
     if (config->priority < OS_PRIORITY_MIN || config->priority > OS_PRIORITY_MAX)
         return OS_EINVAL;
+    if (!affinity_is_valid(config->affinity))
+        return OS_EINVAL;
     if (config->time_slice < 0 || (config->time_slice && config->flags & OS_TASK_COOPERATIVE))
         return OS_EINVAL;
     return config->flags & OS_TASK_GUARDED && !CONFIG_MMU ? OS_ENOTSUP : OS_OK;
@@ -37,6 +39,7 @@ void task_prepare(os_task_t *task, void *stack, size_t size, const os_task_confi
         .state = config->flags & OS_TASK_SUSPENDED ? TASK_SUSPENDED : TASK_ACTIVE,
         .cooperative = (config->flags & OS_TASK_COOPERATIVE) != 0,
         .flags = config->flags & OS_TASK_DETACHED ? TASK_DETACHED : 0,
+        .affinity = (uint8_t)config->affinity,
         .slice_ticks = slice_to_ticks(config->time_slice),
     };
     for (size_t i = 0; i < sizeof task->name - 1 && name[i]; i++)
@@ -203,6 +206,17 @@ int os_task_create(os_task_t **task, const os_task_config_t *config)
     return launch(created);
 }
 
+void task_await_leaving(const os_task_t *task, const struct cpu *cpu, irq_state_t irq)
+{
+    sched_preempt(irq);
+    (void)sched_enter();
+
+    /* It is only looked at while it runs: once off the CPU it may have been freed. */
+    while (arch_irq_were_on(irq) && cpu->current == task &&
+           (task->state == TASK_SUSPENDED || task->flags & TASK_KILLED) && cpu != arch_cpu())
+        lock_breathe(&sched_lock, irq);
+}
+
 static NOINLINE int suspend_other(os_task_t *task, irq_state_t irq)
 {
     if (task == current_task() && !cpu_in_interrupt())
@@ -212,6 +226,8 @@ static NOINLINE int suspend_other(os_task_t *task, irq_state_t irq)
     if (task_is_ready(task))
         ready_remove(task);
     task->state = TASK_SUSPENDED;
+    if (CONFIG_CPUS > 1 && cpu_running(task))
+        task_await_leaving(task, cpu_running(task), irq);
     return sched_leave(irq, OS_OK);
 }
 

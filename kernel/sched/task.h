@@ -18,6 +18,21 @@ enum {
 /* Starts the idle task and one that runs `entry`, and gives the CPU to them. */
 OS_NORETURN void tasks_start(int (*entry)(void *));
 
+/* The same for each further CPU, once it can take interrupts. They join one at a time, in order. */
+OS_NORETURN void tasks_join(void);
+
+/* os_task_exit() for a caller that holds the lock. */
+OS_NORETURN void task_exit_locked(int status, irq_state_t irq);
+
+/* Ends any critical section that a task which is ending has left open. */
+void critical_abandon(void);
+
+/* Waits, if the caller can, until the task is off a CPU that was told to drop it. Keeps the lock.
+ */
+void task_await_leaving(const os_task_t *task, const struct cpu *cpu, irq_state_t irq);
+
+bool affinity_is_valid(unsigned affinity);
+
 /* Fills in a task that nobody knows of yet. The stack must fit. */
 void task_prepare(os_task_t *task, void *stack, size_t size, const os_task_config_t *config);
 

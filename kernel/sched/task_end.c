@@ -54,14 +54,8 @@ __attribute__((weak)) void application_task_ends(void)
 {
 }
 
-void os_task_exit(int status)
+void task_exit_locked(int status, irq_state_t irq)
 {
-    if (cpu_in_interrupt())
-        panic("os_task_exit() in an interrupt handler");
-    application_task_ends();
-    console_flush();
-
-    const irq_state_t irq = sched_enter();
     os_task_t *task = current_task();
 
     if (!stack_is_intact(task, arch_sp()))
@@ -70,9 +64,19 @@ void os_task_exit(int status)
         sched_leave(irq, OS_OK);
         application_exit(0);
     }
+    critical_abandon();
     cpu_time_charge(current_task());
     end(task, status);
     arch_leave(after_exit);
+}
+
+void os_task_exit(int status)
+{
+    if (cpu_in_interrupt())
+        panic("os_task_exit() in an interrupt handler");
+    application_task_ends();
+    console_flush();
+    task_exit_locked(status, sched_enter());
 }
 
 /* Takes the lock for a call that only tasks may make on a valid task; gives OS_OK if it did. */
@@ -99,9 +103,13 @@ int os_task_kill(os_task_t *task)
 
     const unsigned id = task->id;
 
-    end(task, OS_EKILLED);
-    if (task->flags & TASK_DETACHED)
-        reap(task);
+    if (CONFIG_CPUS > 1 && cpu_running(task)) {
+        task_await_leaving(task, cpu_running(task), irq);
+    } else {
+        end(task, OS_EKILLED);
+        if (task->flags & TASK_DETACHED)
+            reap(task);
+    }
     sched_preempt(irq);
     console_flush_task(id);
     return OS_OK;

@@ -21,6 +21,19 @@ static struct os_timeout *newest;
 static os_time_t armed;
 static uint64_t armed_ticks; /* the same by the clock; UINT64_MAX for never */
 
+/* Each CPU has a timer. The last to bring the next deadline forward uses its own. */
+static const struct cpu *armed_by;
+
+static bool is_our_turn(void)
+{
+    return CONFIG_CPUS == 1 || armed_by == arch_cpu();
+}
+
+static uint64_t our_ticks(void)
+{
+    return is_our_turn() ? armed_ticks : UINT64_MAX;
+}
+
 static void set_hardware(uint64_t ticks)
 {
     if (ticks == UINT64_MAX)
@@ -42,6 +55,8 @@ static uint64_t while_busy(uint64_t ticks)
 
 static NOINLINE void arm(os_time_t deadline)
 {
+    if (CONFIG_CPUS > 1)
+        armed_by = arch_cpu();
     armed = deadline;
     armed_ticks = deadline == OS_FOREVER ? UINT64_MAX : clock_to_ticks(deadline);
     set_hardware(while_busy(armed_ticks));
@@ -111,16 +126,16 @@ void timeout_before_idle(void)
 {
     const os_time_t next = next_deadline();
 
-    if (next != armed)
+    if (is_our_turn() && next != armed)
         arm(next);
-    if (CLOCK_WORD_WRAPS)
-        set_hardware(armed_ticks);
+    if (CLOCK_WORD_WRAPS || !is_our_turn())
+        set_hardware(our_ticks());
 }
 
 void timeout_after_idle(void)
 {
     if (CLOCK_WORD_WRAPS)
-        set_hardware(while_busy(armed_ticks));
+        set_hardware(while_busy(our_ticks()));
 }
 
 void timeout_interrupt(void)
@@ -135,7 +150,7 @@ void timeout_interrupt(void)
 
     os_time_t next = next_deadline();
 
-    for (int step = 0; step < STEPS_PER_INTERRUPT && next <= now; step++) {
+    for (int step = 0; step < STEPS_PER_INTERRUPT && next <= now && is_our_turn(); step++) {
         struct os_timeout *due = deadlines_step(&pending);
 
         if (due)
@@ -144,7 +159,9 @@ void timeout_interrupt(void)
         if (due)
             break;
     }
-    if (next > now)
+    if (!is_our_turn())
+        set_hardware(while_busy(UINT64_MAX));
+    else if (next > now)
         arm(next);
     sched_leave(irq, OS_OK);
 }

@@ -5,8 +5,11 @@
 #include "kernel/sched/sched.h"
 #include "kernel/sched/timeout.h"
 
-/* A periodic timer whose callback is running, unless that has stopped it and perhaps freed it. */
-static os_timer_t *to_repeat;
+/* The callback that each CPU is in. It may stop its timer, and then free it. */
+static struct call {
+    os_timer_t *timer;
+    bool repeats;
+} calls[CONFIG_CPUS];
 
 /*
  * A period shorter than its own handling would leave no time for any task. So a timer that has
@@ -38,13 +41,24 @@ static void timer_expired(struct os_timeout *timeout)
     void (*callback)(void *) = timer->callback;
     void *arg = timer->arg;
 
-    to_repeat = timer->period ? timer : NULL;
+    struct call *call = &calls[cpu_number(arch_cpu())];
+
+    *call = (struct call){timer, timer->period != 0};
     sched_leave(IRQ_STATE_MASKED, OS_OK);
     callback(arg);
     (void)sched_enter();
-    if (to_repeat)
-        repeat(to_repeat, called_at);
-    to_repeat = NULL;
+    if (call->repeats)
+        repeat(timer, called_at);
+    *call = (struct call){0};
+}
+
+static struct call *call_of(const os_timer_t *timer)
+{
+    for (struct call *call = calls; call < calls + CONFIG_CPUS; call++) {
+        if (call->timer == timer)
+            return call;
+    }
+    return NULL;
 }
 
 int os_timer_init(os_timer_t *timer, void (*callback)(void *arg), void *arg)
@@ -63,8 +77,10 @@ static bool is_valid(const os_timer_t *timer)
 static void stop(os_timer_t *timer)
 {
     timeout_cancel(&timer->timeout);
-    if (to_repeat == timer)
-        to_repeat = NULL;
+    for (struct call *call = calls; call < calls + CONFIG_CPUS; call++) {
+        if (call->timer == timer)
+            call->repeats = false;
+    }
 }
 
 int os_timer_start_at(os_timer_t *timer, os_time_t deadline, os_time_t period)
@@ -94,13 +110,19 @@ int os_timer_stop(os_timer_t *timer)
     const irq_state_t irq = sched_enter();
 
     stop(timer);
+    /* The callback may start it again. With interrupts masked we might hold what it waits for. */
+    while (CONFIG_CPUS > 1 && arch_irq_were_on(irq) && call_of(timer)) {
+        lock_breathe(&sched_lock, irq);
+        stop(timer);
+    }
     return sched_leave(irq, OS_OK);
 }
 
 bool os_timer_is_running(const os_timer_t *timer)
 {
     const irq_state_t irq = sched_enter();
+    const struct call *call = is_valid(timer) ? call_of(timer) : NULL;
 
     return sched_leave(irq, is_valid(timer) &&
-                                (timeout_is_pending(&timer->timeout) || to_repeat == timer));
+                                (timeout_is_pending(&timer->timeout) || (call && call->repeats)));
 }

@@ -106,13 +106,32 @@ void wait_abort(os_task_t *task, int result)
     priority_update(owner);
 }
 
-void wait_abort_all(struct os_task_queue *queue, int result, irq_state_t irq)
+void wait_end_later(os_task_t *task, int result, struct os_task_queue *batch)
 {
-    current_task()->sched_locks++;
-    while (queue->first) {
-        wait_abort(queue->first, result);
+    timeout_cancel(&task->timeout);
+    wait_move(task, batch);
+    task->waits_for = WAIT_SLEEP; /* it has no object any more */
+    task->result = result;
+}
+
+void wait_end_batch(struct os_task_queue *batch, irq_state_t irq)
+{
+    while (batch->first) {
+        wait_end(batch->first);
         lock_breathe(&sched_lock, irq);
     }
+}
+
+void wait_abort_all(struct os_task_queue *queue, int result, irq_state_t irq)
+{
+    struct os_task_queue batch = {0};
+
+    current_task()->sched_locks++;
+    while (queue->first) {
+        wait_end_later(queue->first, result, &batch);
+        lock_breathe(&sched_lock, irq);
+    }
+    wait_end_batch(&batch, irq);
     current_task()->sched_locks--;
 }
 

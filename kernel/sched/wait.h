@@ -61,6 +61,14 @@ int wait_end_and_preempt(os_task_t *task, irq_state_t irq);
 void wait_abort(os_task_t *task, int result);
 
 /*
+ * Waking many takes two rounds, with the scheduler locked: all leave the object for a batch, and
+ * only then wake. Or another CPU could run the first, which may free the object or wait on it
+ * again.
+ */
+void wait_end_later(os_task_t *task, int result, struct os_task_queue *batch);
+void wait_end_batch(struct os_task_queue *batch, irq_state_t irq);
+
+/*
  * Aborts every wait on the queue, letting interrupts in between but no other task, so that the
  * time with interrupts masked does not grow with the waiters. Keeps the lock.
  */

@@ -10,7 +10,7 @@ BOARD ?= virt
 override BOARD := $(strip $(BOARD))
 
 $(if $(call one_of,$(BOARD),$(BOARDS)),,$(error BOARD=$(BOARD) is unknown: choose from $(BOARDS)))
-$(if $(call one_of,$(CPUS),1),,$(error CPUS=$(CPUS) is not supported: the only choice is 1))
+$(if $(call one_of,$(CPUS),1 2 3 4 5 6 7 8),,$(error CPUS=$(CPUS) is not supported: choose 1 to 8))
 $(if $(call one_of,$(DISK_READONLY),0 1),, \
     $(error DISK_READONLY=$(DISK_READONLY) is not valid: choose 0 or 1))
 $(if $(findstring command,$(origin XLEN)),$(error XLEN is for a LESSON: for the kernel, choose a BOARD from $(BOARDS)))

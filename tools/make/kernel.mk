@@ -7,6 +7,11 @@ PORTABLE_SOURCES := $(filter-out $(addprefix $(TOP),kernel/devicetree.c kernel/m
 endif
 PORT_SOURCES += $(call sources,kernel/mm/$(if $(filter 1,$(HAS_MMU)),vm,no_vm)/*.c)
 PORT_SOURCES += $(call sources,kernel/proc/$(if $(filter 1,$(HAS_MMU)),,no_mmu/)*.c)
+ifeq ($(CPUS),1)
+PORTABLE_SOURCES := $(filter-out %/sched_smp.c,$(PORTABLE_SOURCES))
+else
+PORTABLE_SOURCES := $(filter-out %/sched/sched.c,$(PORTABLE_SOURCES)) $(call sources,kernel/smp/*.c)
+endif
 KERNEL_SOURCES := $(PORT_SOURCES) \
     $(filter-out $(if $(filter 0,$(TRACE)),$(TOP)kernel/trace.c),$(PORTABLE_SOURCES))
 KERNEL_OBJECTS := $(KERNEL_SOURCES:$(TOP)%=$(KERNEL_OUT)/%.o)

@@ -19,7 +19,7 @@ void arch_task_prepare(os_task_t *task, int (*entry)(void *), void *arg)
     for (int word = 1; word <= SWITCH_WORDS; word++)
         sp[-word] = 0;
     sp[SWITCH_X30] = (uintptr_t)task_begin;
-    sp[SWITCH_IRQ] = IRQ_STATE_ON;
+    sp[SWITCH_IRQ] = CONFIG_CPUS > 1 ? IRQ_STATE_MASKED : IRQ_STATE_ON;
     sp[SWITCH_X19] = (uintptr_t)entry;
     sp[SWITCH_X19 + 1] = (uintptr_t)arg;
     task->saved_sp = sp;

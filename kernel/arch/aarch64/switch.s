@@ -75,6 +75,9 @@ function task_trampoline
     nop                             /* an unwinder looks just before a return address */
     .globl task_begin
 task_begin:
+#if CONFIG_CPUS > 1
+    bl      sched_task_begin
+#endif
     mov     x0, x20
     blr     x19
     bl      os_task_exit

@@ -97,6 +97,9 @@ function task_trampoline
     nop                             /* an unwinder looks just before a return address */
     .globl task_begin
 task_begin:
+#if CONFIG_CPUS > 1
+    call    sched_task_begin
+#endif
     mv      a0, s1
     jalr    s0
     call    os_task_exit

@@ -75,7 +75,8 @@ void trap_exception(const uintptr_t registers[32])
     struct unwind_frame frame = {.pc = registers[0]};
 
     memcpy(&frame.registers[1], &registers[1], 31 * sizeof registers[0]);
-    fault_from_trap(exception_name(cause), trap_address(cause, frame.pc, csr_read(CSR_TVAL)), &frame);
+    fault_from_trap(exception_name(cause), trap_address(cause, frame.pc, csr_read(CSR_TVAL)),
+                    &frame);
 }
 
 /* Init code is gone once tasks run. */

@@ -6,7 +6,7 @@
 
 #include "lib/string.h"
 
-struct lock vm_lock = {.name = "page tables"};
+struct lock vm_lock = LOCK("page tables", LOCK_VM);
 struct vm_space kernel_space;
 uint64_t *(*vm_boot_table)(void);
 
