@@ -11,6 +11,7 @@
 #include "kernel/arch/arch.h"
 #include "kernel/drivers/uart.h"
 #include "kernel/lock.h"
+#include "kernel/smp/smp.h"
 #include "lib/compiler.h"
 
 enum {
@@ -141,19 +142,39 @@ static char take_byte(void)
     return c;
 }
 
-void console_on_break(void (*handler)(void))
+static bool break_is_next(void)
 {
-    const irq_state_t irq = lock_acquire(&console_lock);
-    const bool typed = handler && received != consumed && input[consumed % INPUT_SIZE] == CTRL_C &&
-                       os_sem_take(&input_bytes, OS_NO_WAIT) == OS_OK;
+    return received != consumed && input[consumed % INPUT_SIZE] == CTRL_C;
+}
 
-    break_handler = handler;
-    if (typed) {
+/* The token comes first, as the lock order demands, so a reader may have been quicker. */
+static bool take_break(void)
+{
+    /* Another CPU's handler may have stored the byte, and be about to give its token. */
+    if (os_sem_take(&input_bytes, CONFIG_CPUS > 1 ? OS_MS(10) : OS_NO_WAIT) != OS_OK)
+        return false;
+
+    const irq_state_t irq = lock_acquire(&console_lock);
+    const bool taken = break_is_next();
+
+    if (taken) {
         consumed++;
         update_interrupts();
     }
     lock_release(&console_lock, irq);
-    if (typed)
+    if (!taken)
+        os_sem_give(&input_bytes);
+    return taken;
+}
+
+void console_on_break(void (*handler)(void))
+{
+    const irq_state_t irq = lock_acquire(&console_lock);
+    const bool typed = handler && break_is_next();
+
+    break_handler = handler;
+    lock_release(&console_lock, irq);
+    if (typed && take_break())
         handler();
 }
 
@@ -178,6 +199,7 @@ int os_console_read(void *buffer, size_t size, os_time_t timeout)
 
 void console_put(char c)
 {
+    (void)smp_heed_stop();
     last_put = c;
     if (!uart) {
         arch_early_put(c);

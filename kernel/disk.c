@@ -28,8 +28,13 @@ static int start_once(void)
 
     if (result != OS_OK)
         return result;
+
+    const os_critical_t entered = CONFIG_CPUS > 1 ? os_critical_enter() : 0; /* for other CPUs */
+
     if (!the_disk.serve)
         result = disk_driver_start(&the_disk);
+    if (CONFIG_CPUS > 1)
+        os_critical_exit(entered);
     os_sched_unlock();
     return result;
 }

@@ -4,6 +4,7 @@
 #include "kernel/console.h"
 #include "kernel/cpu.h"
 #include "kernel/hook.h"
+#include "kernel/sched/sched.h"
 #include "lib/format.h"
 
 HOOK_DECLARE(console_holder, const struct console_holder);
@@ -34,7 +35,7 @@ static bool begin_writing(void)
     const bool locked = lock_writer();
 
     if (holder && !panicking && arch_cpu()->current && !cpu_in_interrupt())
-        holder->send(arch_cpu()->current->id);
+        holder->send(current_task()->id);
     return locked;
 }
 
@@ -59,7 +60,7 @@ void console_flush_task(unsigned task_id)
 
 void console_flush(void)
 {
-    console_flush_task(arch_cpu()->current->id);
+    console_flush_task(current_task()->id);
 }
 
 void console_flush_all(void)

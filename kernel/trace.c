@@ -6,6 +6,7 @@
 
 #include "kernel/cpu.h"
 #include "kernel/lock.h"
+#include "kernel/sched/sched.h"
 #include "lib/string.h"
 
 #define TRACE_MARK 0x436169726e547263U
@@ -89,7 +90,7 @@ static struct trace_event event_of(enum trace_kind kind, uint32_t task, int deta
 
 static void record_plain(enum trace_kind kind, int detail)
 {
-    struct trace_event event = event_of(kind, id_of(arch_cpu()->current), detail);
+    struct trace_event event = event_of(kind, id_of(current_task()), detail);
 
     record(&event);
 }
@@ -105,7 +106,7 @@ static void record_named(enum trace_kind kind, const os_task_t *task, int detail
 static void record_memory(enum trace_kind kind, enum trace_layer layer, const void *address,
                           size_t bytes, size_t requested)
 {
-    struct trace_event event = event_of(kind, id_of(arch_cpu()->current), (int)layer);
+    struct trace_event event = event_of(kind, id_of(current_task()), (int)layer);
     const irq_state_t irq = lock_acquire(&trace_lock);
 
     bytes_in_use[layer] += kind == EVENT_ALLOC ? bytes : -bytes;

@@ -26,12 +26,29 @@ struct line {
     char *text;
 };
 
-/* Only tasks change the list, under the scheduler lock. */
+/* Only tasks change the list, between lock_lines() and unlock_lines(). */
 static struct line *lines;
 
 /* Most programs need no other, and so can print without allocating. Free while it has no text. */
 static struct line spare;
 static char spare_text[SHORTEST];
+
+/* The scheduler lock leaves interrupts on, but does not keep out other CPUs. */
+static os_critical_t lock_lines(void)
+{
+    if (CONFIG_CPUS > 1)
+        return os_critical_enter();
+    os_sched_lock();
+    return 0;
+}
+
+static void unlock_lines(os_critical_t entered)
+{
+    if (CONFIG_CPUS > 1)
+        os_critical_exit(entered);
+    else
+        os_sched_unlock();
+}
 
 static struct line **link_to(unsigned task_id)
 {
@@ -44,11 +61,10 @@ static struct line **link_to(unsigned task_id)
 
 static struct line *line_of(unsigned task_id)
 {
-    os_sched_lock();
-
+    const os_critical_t entered = lock_lines();
     struct line *line = *link_to(task_id);
 
-    os_sched_unlock();
+    unlock_lines(entered);
     return line;
 }
 
@@ -85,16 +101,14 @@ static struct line *make_room(unsigned task_id, struct line *full)
 static bool hold(char c)
 {
     const unsigned task_id = os_task_self()->id;
-
-    os_sched_lock();
-
+    const os_critical_t entered = lock_lines();
     struct line *line = *link_to(task_id);
 
     if (!line || line->length == line->capacity)
         line = make_room(task_id, line);
     if (line)
         line->text[line->length++] = c;
-    os_sched_unlock();
+    unlock_lines(entered);
     return line != NULL;
 }
 
@@ -122,9 +136,11 @@ static void send(unsigned task_id)
     if (!line)
         return;
     put_rest(line);
-    os_sched_lock();
+
+    const os_critical_t entered = lock_lines();
+
     drop(line);
-    os_sched_unlock();
+    unlock_lines(entered);
 }
 
 /* Frees nothing, and empties the list first: memory may be what broke. */

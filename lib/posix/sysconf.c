@@ -1,4 +1,5 @@
 /* The options and limits, for programs that ask while they run. */
+#include <os/cpu.h>
 #include <os/page.h>
 
 #include <limits.h>
@@ -34,7 +35,7 @@ long sysconf(int name)
         return CLOCKS_PER_SEC;
     case _SC_NPROCESSORS_CONF:
     case _SC_NPROCESSORS_ONLN:
-        return 1;
+        return (long)os_cpu_count();
     case _SC_PAGESIZE:
         return (long)os_page_size();
     case _SC_SEM_VALUE_MAX:
