@@ -2,12 +2,14 @@
  * demo: three tasks allocate by turns, first cooperatively and then under time slices.
  *
  * The tasks log their steps and the shell prints the log afterwards. A task that printed could
- * sleep on the UART, and that would be a switch of neither kind.
+ * sleep on the UART, and that would be a switch of neither kind. They and the shell keep to one
+ * CPU, as tasks with a CPU each have no turns to take.
  */
 #include "command.h"
 
 #include <os/block.h>
 #include <os/console.h>
+#include <os/cpu.h>
 #include <os/task.h>
 
 #include <stdatomic.h>
@@ -87,6 +89,7 @@ static int start(struct worker *worker, struct demo *demo, int index)
         .priority = os_task_priority(os_task_self()) - 1,
         .time_slice = demo->cooperative ? 0 : OS_MS(TIME_SLICE_MS),
         .flags = demo->cooperative ? OS_TASK_COOPERATIVE : 0,
+        .affinity = OS_CPU(0),
     };
 
     *worker = (struct worker){.demo = demo, .index = (uint8_t)index};
@@ -133,8 +136,12 @@ static void show(bool cooperative)
 {
     struct demo demo = {.cooperative = cooperative};
     struct worker workers[TASKS];
-    int result = run_workers(workers, &demo);
 
+    os_task_set_affinity(os_task_self(), OS_CPU(0));
+
+    const int result = run_workers(workers, &demo);
+
+    os_task_set_affinity(os_task_self(), OS_CPU_ANY);
     for (unsigned i = 0; i < atomic_load(&demo.steps); i++)
         print_step(&demo.log[i], workers[demo.log[i].worker].name, cooperative);
     if (result != OS_OK)

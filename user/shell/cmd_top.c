@@ -16,7 +16,7 @@ struct sample {
 struct row {
     os_time_t busy;
     unsigned id;
-    int priority;
+    int16_t priority, cpu;
     char name[OS_TASK_NAME_SIZE];
 };
 
@@ -57,7 +57,10 @@ static void rank(struct ranking *ranking, const os_task_info_t *task, os_time_t 
     if (place < ROWS) {
         struct row *row = &ranking->rows[place];
 
-        *row = (struct row){.busy = busy, .id = task->id, .priority = task->priority};
+        *row = (struct row){.busy = busy,
+                            .id = task->id,
+                            .priority = (int16_t)task->priority,
+                            .cpu = (int16_t)task->cpu};
         os_snprintf(row->name, sizeof(row->name), "%s", task->name);
     }
 }
@@ -80,14 +83,14 @@ static void rank_all(struct ranking *ranking, const struct sample *samples, size
 
 static void print(const struct ranking *ranking, os_time_t elapsed)
 {
-    os_printf("%zu tasks over %lld ms\n ID NAME            PRIO    CPU\n", ranking->tasks,
-              (long long)(elapsed / OS_MS(1)));
+    os_printf("%zu tasks over %lld ms\n ID NAME           %s PRIO    CPU\n", ranking->tasks,
+              (long long)(elapsed / OS_MS(1)), core_heading());
     for (size_t i = 0; i < ranking->tasks && i < ROWS; i++) {
         const struct row *row = &ranking->rows[i];
         const int permille = (int)((row->busy * 1000 + elapsed / 2) / elapsed);
 
-        os_printf("%3u %-15s %4d %3d.%d%%\n", row->id, row->name, row->priority, permille / 10,
-                  permille % 10);
+        os_printf("%3u %-15s%s %4d %3d.%d%%\n", row->id, row->name, core_cell(row->cpu),
+                  row->priority, permille / 10, permille % 10);
     }
     if (ranking->tasks > ROWS)
         os_printf("and %zu more, none busier; 'ps' lists them all\n", ranking->tasks - ROWS);

@@ -46,4 +46,8 @@ static inline const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
+/* The column of ps and top for the CPU that a task is on, or -1. Empty if there is only one. */
+const char *core_heading(void);
+const char *core_cell(int cpu);
+
 #endif

@@ -4,6 +4,7 @@
  * one, as a semaphore has no owner. docs/debugging.md finds it.
  */
 #include <os/console.h>
+#include <os/cpu.h>
 #include <os/mutex.h>
 #include <os/sem.h>
 #include <os/task.h>
@@ -33,12 +34,17 @@ static int take_sample(void *arg)
 
 int main(void)
 {
-    const os_task_config_t reader = {
-        .name = "reader", .entry = read_sample, .priority = OS_PRIORITY_MAIN + 1};
-    const os_task_config_t sensor = {
-        .name = "sensor", .entry = take_sample, .priority = OS_PRIORITY_MAIN + 2};
+    const os_task_config_t reader = {.name = "reader",
+                                     .entry = read_sample,
+                                     .priority = OS_PRIORITY_MAIN + 1,
+                                     .affinity = OS_CPU(0)};
+    const os_task_config_t sensor = {.name = "sensor",
+                                     .entry = take_sample,
+                                     .priority = OS_PRIORITY_MAIN + 2,
+                                     .affinity = OS_CPU(0)};
 
-    /* Each is more urgent than main(), and so runs until it ends or has to wait. */
+    /* Each is more urgent than main() and shares its CPU, so it runs until it ends or waits. */
+    os_task_set_affinity(os_task_self(), OS_CPU(0));
     if (os_task_create(NULL, &reader) != OS_OK || os_task_create(NULL, &sensor) != OS_OK)
         return 1;
     os_printf("%s\n", done ? "the sample was read" : "the reader and the sensor are stuck");

@@ -4,6 +4,7 @@
  * delays high. A mutex lends high's priority to low, and medium has to wait.
  */
 #include <os/console.h>
+#include <os/cpu.h>
 #include <os/mutex.h>
 #include <os/sem.h>
 #include <os/system.h>
@@ -56,7 +57,12 @@ static int high(void *arg)
 static void start(const char *name, int (*entry)(void *), int priority)
 {
     const os_task_config_t config = {
-        .name = name, .entry = entry, .priority = priority, .stack_size = OS_TASK_STACK_MIN + 512};
+        .name = name,
+        .entry = entry,
+        .priority = priority,
+        .stack_size = OS_TASK_STACK_MIN + 512,
+        .affinity = OS_CPU(0),
+    };
 
     must(os_task_create(NULL, &config));
 }
@@ -82,6 +88,8 @@ static bool is_inverted(bool with_mutex)
 
 int main(void)
 {
+    /* All three share a CPU. With one each, medium would be in nobody's way. */
+    os_task_set_affinity(os_task_self(), OS_CPU(0));
     os_printf("priorities: low %d, medium %d, high %d\n", LOW, MEDIUM, HIGH);
 
     const bool shown = is_inverted(false);

@@ -3,6 +3,7 @@
  * ahead until the queue is full, and then goes at the consumer's pace: nothing is dropped.
  */
 #include <os/console.h>
+#include <os/cpu.h>
 #include <os/queue.h>
 #include <os/task.h>
 
@@ -53,9 +54,12 @@ int main(void)
         .name = "producer",
         .entry = produce,
         .priority = OS_PRIORITY_MAIN + 1,
+        .affinity = OS_CPU(0),
     };
     int result = os_queue_init(&queue, sizeof slots[0], slots, sizeof slots);
 
+    /* Priority decides who goes first only among tasks that share a CPU. */
+    os_task_set_affinity(os_task_self(), OS_CPU(0));
     if (result == OS_OK)
         result = os_task_init(&producer, producer_stack, sizeof producer_stack, &config);
     if (result != OS_OK) {
