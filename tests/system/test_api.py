@@ -12,6 +12,7 @@ STRICT = ("-pedantic-errors -Werror -Wall -Wextra -Wconversion -Wsign-conversion
 
 USES = {
     "cond": "os_cond_t cond = OS_COND_INITIALIZER;",
+    "cpu": "unsigned affinity = OS_CPU(0) | OS_CPU(2);",
     "event": "os_event_t event = OS_EVENT_INITIALIZER;",
     "mutex": "os_mutex_t mutex = OS_MUTEX_INITIALIZER(0);",
     "pool": "char storage[OS_POOL_STORAGE_SIZE(24, 10)];",
