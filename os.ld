@@ -148,6 +148,7 @@ SECTIONS
         _irq_stack_guard = .;
         . += PAGE_SIZE;
         KEEP(*(.stack.irq))
+        KEEP(*(.stack.fault))
 
         . = ALIGN(PAGE_SIZE);
         _main_stack_guard = .;

@@ -49,7 +49,11 @@ _start:
     lla     t0, boot_hart_chosen
     li      t1, 1
     amoswap.w t1, t1, (t0)
+#if CONFIG_CPUS > 1
+    bnez    t1, further_hart
+#else
     bnez    t1, park
+#endif
 #endif
 
     lla     t0, _bss_start
@@ -101,6 +105,61 @@ _start:
     mv      a1, s1
     mv      a2, s2
     call    kernel_main
+
+#if CONFIG_CPUS > 1
+/*
+ * Every other hart, whether it came with the first or the firmware has started it since, sleeps
+ * until kernel/smp/start.c invites it. The software interrupt that ends the sleep is never taken.
+ */
+further_hart:
+    li      t0, 1 << CAUSE_SOFTWARE
+    csrw    CSR_IE, t0
+    csrc    CSR_IP, t0
+    lla     s0, smp_invitation
+4:  csrr    t2, CSR_IP
+    and     t2, t2, t0
+    fence                           /* the invitation is written before the interrupt is sent */
+5:  LOAD_RESERVED t1, (s0)
+    beq     t1, a0, 6f
+    bnez    t2, too_late
+    wfi
+    j       4b
+6:  li      t1, -1
+    STORE_CONDITIONAL t1, t1, (s0)
+    bnez    t1, 5b
+    fence                           /* acquire */
+    fence.i
+    csrw    CSR_IE, zero
+    LOAD    gp, INVITATION_CPU(s0)
+
+#if RISCV_PAGING
+    /* As above, but straight into the kernel's own map. */
+    lla     t0, 7f
+    lla     t1, _start
+    sub     t0, t0, t1
+    ld      t1, link_address
+    add     t0, t0, t1
+    csrw    stvec, t0
+    ld      t1, kernel_satp
+    sfence.vma
+    csrw    satp, t1
+    sfence.vma
+    jr      t0
+    .balign 4
+7:  sfence.vma
+#endif
+
+    csrw    CSR_SCRATCH, gp
+    LOAD    sp, CPU_IRQ_STACK(gp)
+    lla     t0, interrupt_handlers
+    STORE   t0, CPU_HANDLERS(gp)
+    lla     t0, trap_vectors + TVEC_MODE
+    csrw    CSR_TVEC, t0
+    call    smp_arrive
+
+too_late:
+    csrw    CSR_IE, zero
+#endif
 
 park:
     wfi

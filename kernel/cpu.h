@@ -26,11 +26,22 @@ struct cpu {
     bool gives_way; /* its task has had its turn */
     bool poked;     /* an IPI is on its way to it */
 
-    unsigned locks_held; /* with DEBUG=1: a bit for each rank */
+    unsigned irq_in_hand; /* under the lock of irq.c: 1 + the interrupt whose handler it runs */
+    unsigned locks_held;  /* with DEBUG=1: a bit for each rank */
 #endif
 };
 
 extern struct cpu cpus[CONFIG_CPUS];
+
+/*
+ * The stacks that belong to no task. Each starts its row. With several CPUs a row ends in a page
+ * that guards the next stack; os.ld puts one below the first.
+ */
+#define GUARD_SIZE ((uintptr_t)1 << CONFIG_PAGE_SHIFT)
+#define STACK_ROW(size) (CONFIG_CPUS > 1 ? ((size) + 2 * GUARD_SIZE - 1) & -GUARD_SIZE : (size))
+
+extern char irq_stacks[CONFIG_CPUS][STACK_ROW(CONFIG_IRQ_STACK)];
+extern char fault_stacks[CONFIG_CPUS][STACK_ROW(ARCH_FAULT_STACK)];
 
 /* The CPUs that run tasks are the first so many. Under the scheduler's lock. */
 extern unsigned cpus_online;
@@ -41,6 +52,11 @@ extern unsigned cpus_online;
 static inline unsigned cpu_number(const struct cpu *cpu)
 {
     return CONFIG_CPUS > 1 ? (unsigned)(cpu - cpus) : 0;
+}
+
+static inline uintptr_t cpu_irq_stack_guard(void)
+{
+    return (uintptr_t)irq_stacks[cpu_number(arch_cpu())] - GUARD_SIZE;
 }
 
 static inline bool cpu_is_irq_stack(uintptr_t sp)

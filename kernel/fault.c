@@ -1,6 +1,8 @@
 /*
  * Reporting faults. One that software finds is noted and then turned into a trap, so that all take
  * the same way: onto a stack that is known to be good, with the registers saved for a backtrace.
+ *
+ * The first CPU to fault claims the stop, and with it all that is static here. Others halt.
  */
 #include <os/system.h>
 
@@ -9,7 +11,7 @@
 #include "kernel/fault_report.h"
 #include "kernel/sched/stack.h"
 #include "kernel/sched/task.h"
-#include "kernel/sections.h"
+#include "kernel/smp/smp.h"
 #include "lib/format.h"
 
 enum { FAULT_STATUS = 1 };
@@ -35,6 +37,7 @@ static ALWAYS_INLINE OS_NORETURN void raise(os_fault_kind_t kind, const char *ca
                                             const void *address, void *caller)
 {
     (void)arch_irq_save();
+    smp_claim_stop();
     noted = describe(kind, cause, (uintptr_t)address, (uintptr_t)caller, arch_sp());
     __builtin_trap();
 }
@@ -50,6 +53,7 @@ void panic(const char *format, ...)
     va_list args;
 
     (void)arch_irq_save();
+    smp_claim_stop();
     va_start(args, format);
     format_to_buffer(message, sizeof message, format, args);
     va_end(args);
@@ -76,7 +80,7 @@ void fault_misuse(const char *cause, const void *address)
 static bool stack_is_to_blame(const os_fault_t *fault, uintptr_t sp)
 {
     if (fault->in_interrupt)
-        return fault->address - IRQ_STACK_GUARD < (1U << CONFIG_PAGE_SHIFT);
+        return fault->address - cpu_irq_stack_guard() < GUARD_SIZE;
     return fault->task && !stack_is_intact(fault->task, sp);
 }
 
@@ -85,7 +89,7 @@ static os_fault_t classify(const char *cause, uintptr_t address, const struct un
     const uintptr_t sp = frame->registers[ARCH_DWARF_SP];
     os_fault_t fault = describe(OS_FAULT_TRAP, cause, address, frame->pc, sp);
 
-    fault.in_interrupt |= sp - IRQ_STACK_GUARD < (1U << CONFIG_PAGE_SHIFT);
+    fault.in_interrupt |= sp - cpu_irq_stack_guard() < GUARD_SIZE;
     if (depth > 1)
         return fault;
 
@@ -112,6 +116,8 @@ static void print(const os_fault_t *fault)
     os_printf("  task     %.*s%s\n", OS_TASK_NAME_SIZE,
               fault->task ? fault->task->name : "none (booting)",
               fault->in_interrupt ? " (interrupted; the fault is in a handler)" : "");
+    if (CONFIG_CPUS > 1)
+        os_printf("  cpu      %u\n", cpu_number(arch_cpu()));
 }
 
 static void report(const char *cause, uintptr_t address, struct unwind_frame *frame)
@@ -134,6 +140,7 @@ static void report(const char *cause, uintptr_t address, struct unwind_frame *fr
 
 void fault_from_trap(const char *cause, uintptr_t address, struct unwind_frame *frame)
 {
+    smp_stop_others();
     console_enter_panic();
     if (++depth <= 2)
         report(cause, address, frame);

@@ -5,6 +5,7 @@
 #include "kernel/fault.h"
 #include "kernel/lock.h"
 #include "kernel/mm/boot.h"
+#include "kernel/smp/smp.h"
 #include "lib/compiler.h"
 
 static struct lock irq_lock = LOCK("irq", LOCK_IRQ);
@@ -35,10 +36,47 @@ INIT_CODE void irq_init(const struct machine *machine)
 
 static void set_enabled(unsigned irq, bool enabled)
 {
-    if (irq == OS_IRQ_SOFTWARE)
-        arch_software_interrupt_set_enabled(enabled);
-    else
+    if (irq != OS_IRQ_SOFTWARE)
         irq_controller_set_enabled(irq, enabled);
+    else if (CONFIG_CPUS > 1)
+        smp_software_set_enabled(enabled);
+    else
+        arch_software_interrupt_set_enabled(enabled);
+}
+
+#if CONFIG_CPUS > 1
+/* Another CPU may have detached the handler since the interrupt came, or do so while it runs. */
+void irq_dispatch(unsigned irq)
+{
+    TRACE(trace_irq_enter((int)irq));
+    lock_acquire_masked(&irq_lock);
+
+    const struct irq_slot slot = irq_slots[irq];
+
+    if (slot.handler == unhandled) {
+        set_enabled(irq, false);
+    } else {
+        arch_cpu()->irq_in_hand = irq + 1;
+        lock_pass_on(&irq_lock);
+        slot.handler(slot.arg);
+        lock_acquire_masked(&irq_lock);
+        arch_cpu()->irq_in_hand = 0;
+    }
+    lock_pass_on(&irq_lock);
+}
+#endif
+
+/* Keeps the lock. A caller that is masked cannot wait: the handler might be waiting for it. */
+static void await_handlers(unsigned irq, irq_state_t state)
+{
+#if CONFIG_CPUS > 1
+    for (const struct cpu *cpu = cpus; cpu < cpus + CONFIG_CPUS; cpu++) {
+        while (arch_irq_were_on(state) && cpu->irq_in_hand == irq + 1)
+            lock_breathe(&irq_lock, state);
+    }
+#endif
+    (void)irq;
+    (void)state;
 }
 
 int os_irq_attach(unsigned irq, os_irq_handler_t *handler, void *arg)
@@ -67,8 +105,10 @@ static int change_attached(unsigned irq, enum change change)
 
     if (attached)
         set_enabled(irq, change == ENABLE);
-    if (change == DETACH)
+    if (change == DETACH) {
         vacate(irq);
+        await_handlers(irq, state);
+    }
     lock_release(&irq_lock, state);
     return attached ? OS_OK : OS_ENOENT;
 }
@@ -90,7 +130,10 @@ int os_irq_detach(unsigned irq)
 
 void os_irq_raise(void)
 {
-    arch_software_interrupt();
+    if (CONFIG_CPUS > 1)
+        smp_software_raise();
+    else
+        arch_software_interrupt();
 }
 
 bool os_irq_in_handler(void)

@@ -17,11 +17,15 @@ extern struct irq_slot {
 } * irq_slots;
 
 /* Runs the handler of an interrupt that has come. */
+#if CONFIG_CPUS > 1
+void irq_dispatch(unsigned irq);
+#else
 static inline void irq_dispatch(unsigned irq)
 {
     TRACE(trace_irq_enter((int)irq));
     irq_slots[irq].handler(irq_slots[irq].arg);
 }
+#endif
 
 /* The board links one driver that has these. It starts with every interrupt masked. */
 void irq_controller_init(const struct machine_irq_controller *controller);

@@ -12,6 +12,7 @@
 #include "kernel/sched/task.h"
 #include "kernel/sched/timeout.h"
 #include "kernel/sections.h"
+#include "kernel/smp/smp.h"
 #include "kernel/system.h"
 #include "kernel/trace.h"
 #include "lib/compiler.h"
@@ -66,6 +67,7 @@ static void free_boot_memory(void)
 static int run_main(void *arg)
 {
     (void)arg;
+    smp_start();
     free_boot_memory();
     application_run();
 }

@@ -6,6 +6,7 @@
 #include "kernel/console.h"
 #include "kernel/drivers/bcm_watchdog.h"
 #include "kernel/drivers/test_device.h"
+#include "kernel/smp/smp.h"
 #include "kernel/trace.h"
 
 static OS_NORETURN void wait_for_the_end(void)
@@ -17,6 +18,7 @@ static OS_NORETURN void wait_for_the_end(void)
 void os_system_exit(int status)
 {
     (void)arch_irq_save();
+    smp_stop_others();
     console_enter_panic();
     if (status < 0 || status > 255)
         status = 255;

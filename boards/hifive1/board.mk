@@ -5,6 +5,7 @@ ISA_FLAGS := -march=rv32imac -mabi=ilp32 -mcmodel=medlow
 PRIVILEGE := machine
 HAS_MMU := 0
 HAS_DEVICETREE := 0
+$(if $(filter 1,$(CPUS)),,$(error CPUS=$(CPUS) is not possible: BOARD=hifive1 has one core))
 include $(TOP)tools/make/riscv.mk
 
 BOARD_SOURCES := boards/hifive1/board.c kernel/drivers/fe310_clock.c kernel/drivers/plic.c

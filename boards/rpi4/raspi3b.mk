@@ -9,7 +9,8 @@ QEMU_DTB = $(or $(DTB),$(OUT)/raspi3b.dtb)
 QEMU_FILES = $(QEMU_DTB)
 
 # Unused cores stay off. In the spin table QEMU's never sleep, and so its clock could not skip ahead.
-QEMU_MACHINE = -machine raspi3b -dtb $(QEMU_DTB) -global bcm2837.enabled-cpus=$(CPUS)
+QEMU_MACHINE = -machine raspi3b -dtb $(QEMU_DTB) \
+    -global bcm2837.enabled-cpus=$(or $(filter 1 2 3,$(CPUS)),4)
 QEMU_CPUS := 4
 QEMU_NOTE := QEMU has no Pi 4: booting kernel8.img on its Pi 3, for the Broadcom devices
 LOAD_ADDRESS := $(IMAGE_OFFSET)

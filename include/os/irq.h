@@ -20,7 +20,10 @@ typedef void os_irq_handler_t(void *arg);
  */
 int os_irq_attach(unsigned irq, os_irq_handler_t *handler, void *arg);
 
-/* Masks it and removes its handler. */
+/*
+ * Masks it and removes its handler. A task with interrupts on also waits for the handler to return
+ * on any other CPU, so its argument can then be freed.
+ */
 int os_irq_detach(unsigned irq);
 
 /* A request that comes while it is masked waits. OS_ENOENT if it has no handler. */

@@ -34,8 +34,20 @@ void arch_timer_stop(void);
 void arch_software_interrupt(void);
 void arch_software_interrupt_set_enabled(bool enabled);
 
-/* With several CPUs: interrupts another, which then passes through sched_after_interrupt(). */
+/* With several CPUs: sends a core to the entry code. Gives NULL, or why that cannot be done. */
+const char *arch_cpu_start(const struct machine_cpu *core);
+
+/* With several CPUs: on each, the first too. Opens it to pokes, and protects memory from it. */
+void arch_cpu_init(void);
+
+/*
+ * With several CPUs: interrupts another, which sees all that we wrote before, and passes through
+ * smp_interrupt() and sched_after_interrupt(). arch_software_interrupt() then pokes this one.
+ */
 void arch_cpu_poke(struct cpu *cpu);
+
+/* With several CPUs: puts this one to sleep for good. Interrupts are masked. */
+OS_NORETURN void arch_cpu_halt(void);
 
 /* With several CPUs: one turn of a loop that waits for another. */
 void arch_spin_pause(void);

@@ -25,6 +25,9 @@ extern const uint16_t arch_elf_machine;
 OS_NORETURN void arch_user_enter(struct process *process, uintptr_t pc, uintptr_t sp,
                                  uintptr_t first, uintptr_t second);
 
+/* Readies this CPU for user mode. arch_user_enter() does so for the first that a process is on. */
+void arch_user_prepare_cpu(void);
+
 /* These two are called as the process's task, with interrupts on. */
 long process_call(uintptr_t first, uintptr_t second, uintptr_t third, uintptr_t fourth,
                   struct process *process, uintptr_t number);

@@ -7,6 +7,7 @@
 #include "kernel/drivers/irq_driver.h"
 #include "kernel/irq.h"
 #include "kernel/sched/timeout.h"
+#include "kernel/smp/smp.h"
 #include "lib/compiler.h"
 
 /* The cores' controller, in words. A core's first mailbox is its software interrupt. */
@@ -33,18 +34,24 @@ static unsigned this_core(void)
     return (unsigned)arch_cpu()->id % 4;
 }
 
-static INIT_CODE void init(const struct machine_irq_controller *controller)
+static void init_this_core(void)
 {
     const unsigned core = this_core();
 
+    arch_cpu()->arch.irq_target = core;
+    cores[MAILBOX_ENABLES(core)] = 0;
+    cores[MAILBOX_CLEAR(core)] = UINT32_MAX;
+    cores[TIMER_ENABLES(core)] = VIRTUAL_TIMER;
+}
+
+static INIT_CODE void init(const struct machine_irq_controller *controller)
+{
     cores = arch_map_device(controller->cpu_registers.base);
     peripherals = arch_map_device(controller->registers.base);
     for (unsigned bank = 0; bank < BCM_IRQ_BANKS; bank++)
         peripherals[banks[bank].disable] = UINT32_MAX;
-    cores[PERIPHERAL_ROUTE] = core;
-    cores[MAILBOX_ENABLES(core)] = 0;
-    cores[MAILBOX_CLEAR(core)] = UINT32_MAX;
-    cores[TIMER_ENABLES(core)] = VIRTUAL_TIMER;
+    cores[PERIPHERAL_ROUTE] = this_core();
+    init_this_core();
 }
 
 static uint32_t with_bit(uint32_t word, unsigned bit, bool value)
@@ -82,6 +89,21 @@ static void raise_software(void)
     arch_io_barrier();
 }
 
+static void poke(const struct cpu *cpu)
+{
+    cores[MAILBOX_SET(cpu->arch.irq_target)] = 1;
+}
+
+static void leave(void)
+{
+    const unsigned core = this_core();
+
+    cores[MAILBOX_ENABLES(core)] = 0;
+    cores[TIMER_ENABLES(core)] = 0;
+    for (unsigned bank = 0; cores[PERIPHERAL_ROUTE] == core && bank < BCM_IRQ_BANKS; bank++)
+        peripherals[banks[bank].disable] = UINT32_MAX;
+}
+
 static void serve_peripheral(void)
 {
     for (unsigned bank = 0; bank < BCM_IRQ_BANKS; bank++) {
@@ -107,7 +129,10 @@ static void serve(void)
     } else if (sources & FIRST_MAILBOX) {
         cores[MAILBOX_CLEAR(core)] = UINT32_MAX;
         arch_io_barrier();
-        irq_dispatch(OS_IRQ_SOFTWARE);
+        if (CONFIG_CPUS > 1)
+            smp_interrupt();
+        else
+            irq_dispatch(OS_IRQ_SOFTWARE);
     } else if (sources & PERIPHERALS) {
         serve_peripheral();
     } else if (sources) {
@@ -115,4 +140,5 @@ static void serve(void)
     }
 }
 
-IRQ_DRIVER = {IRQ_CONTROLLER_BCM2836, init, set_enabled, raise_software, serve};
+IRQ_DRIVER = {IRQ_CONTROLLER_BCM2836, init, set_enabled, raise_software, serve,
+              init_this_core,         poke, leave};

@@ -2,11 +2,11 @@
  * ARM's Generic Interrupt Controller, version 2, such as the Pi 4's GIC-400. Firmware has put every
  * interrupt in the group that is ours, and bit 0 of each control register enables that group.
  */
-#include "kernel/arch/arch.h"
 #include "kernel/drivers/irq_driver.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
 #include "kernel/sched/timeout.h"
+#include "kernel/smp/smp.h"
 #include "kernel/system.h"
 
 /* The distributor's registers, in words. An array has one, two or eight bits for each ID. */
@@ -28,7 +28,7 @@ enum { PRIORITY_MASK = 1, ACKNOWLEDGE = 3, END = 4 };
 
 /* IDs: 16 that software generates (SGI), 16 private to each CPU, and then the shared ones. */
 enum { FIRST_PRIVATE = 16, FIRST_SHARED = 32, FIRST_SPECIAL = 1020, ID_MASK = 0x3ff };
-enum { SGI_TO_SELF = 2 << 24 };
+enum { SGI_TARGETS_SHIFT = 16, SGI_TO_SELF = 2 << 24 };
 
 /* A lower number is more urgent, and only what is below the mask gets through. */
 enum { PRIORITY_NORMAL = 0x80, PRIORITY_NEVER = 0xf0 };
@@ -48,7 +48,7 @@ static void set_enabled(unsigned irq, bool enabled)
     arch_io_barrier();
 }
 
-static INIT_CODE void reset_ids(unsigned first, unsigned end)
+static void reset_ids(unsigned first, unsigned end)
 {
     for (unsigned id = first; id < end; id += 32) {
         distributor[CLEAR_ENABLE + id / 32] = UINT32_MAX;
@@ -76,8 +76,9 @@ static INIT_CODE void init_shared(void)
 }
 
 /* Each CPU has its own copy of these registers, at the same addresses. */
-static INIT_CODE void init_this_cpu(void)
+static void init_this_cpu(void)
 {
+    arch_cpu()->arch.irq_target = distributor[TARGETS] & 0xff;
     reset_ids(0, FIRST_SHARED);
     set_enabled(timer_id, true);
     cpu_interface[PRIORITY_MASK] = PRIORITY_NEVER;
@@ -100,6 +101,17 @@ static void raise(void)
     distributor[SEND_SGI] = SGI_TO_SELF | OS_IRQ_SOFTWARE;
 }
 
+static void poke(const struct cpu *cpu)
+{
+    distributor[SEND_SGI] = cpu->arch.irq_target << SGI_TARGETS_SHIFT | OS_IRQ_SOFTWARE;
+}
+
+/* Turning the interface off could let the line bypass it. */
+static void leave(void)
+{
+    cpu_interface[PRIORITY_MASK] = 0;
+}
+
 static void serve(void)
 {
     const uint32_t ticket = cpu_interface[ACKNOWLEDGE]; /* for an SGI it also names the sender */
@@ -110,10 +122,12 @@ static void serve(void)
     arch_io_barrier();
     if (id == timer_id)
         timeout_interrupt();
+    else if (CONFIG_CPUS > 1 && id == OS_IRQ_SOFTWARE)
+        smp_interrupt();
     else
         irq_dispatch(id);
     arch_io_barrier(); /* the device must have dropped its request before the GIC looks again */
     cpu_interface[END] = ticket;
 }
 
-IRQ_DRIVER = {IRQ_CONTROLLER_GIC, init, set_enabled, raise, serve};
+IRQ_DRIVER = {IRQ_CONTROLLER_GIC, init, set_enabled, raise, serve, init_this_cpu, poke, leave};

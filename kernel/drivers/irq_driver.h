@@ -7,6 +7,8 @@
 
 #include "kernel/machine/machine.h"
 
+struct cpu;
+
 struct irq_driver {
     int kind; /* of struct machine_irq_controller */
 
@@ -21,6 +23,15 @@ struct irq_driver {
 
     /* Passes one pending interrupt to timeout_interrupt() or to irq_dispatch(). */
     void (*serve)(void);
+
+    /*
+     * With several CPUs: does init()'s work for a further one; raises the software interrupt of
+     * another, which serve() then passes to smp_interrupt(); and keeps all interrupts from this
+     * one.
+     */
+    void (*join)(void);
+    void (*poke)(const struct cpu *cpu);
+    void (*leave)(void);
 };
 
 /* os.ld gathers the drivers that the board links, and the devicetree picks one. */

@@ -89,6 +89,10 @@ void process_doom(struct process *process, int priority)
         process->killed = true;
         process->errand.expire = rouse;
         rouse(&process->errand);
+
+        /* On another CPU it may be in user mode, and never make a call. */
+        if (CONFIG_CPUS > 1 && cpu_running(task))
+            arch_cpu_poke(cpu_running(task));
     }
 }
 
@@ -100,9 +104,14 @@ static NOINLINE void resume_with_care(struct process *process)
     }
     vm_activate(&process->space);
     arch_cpu()->resident = process;
+    if (CONFIG_CPUS > 1)
+        arch_user_prepare_cpu();
 }
 
-/* Kernel tasks run in whichever space they find, so the scheduler never has to change it. */
+/*
+ * With one CPU, kernel tasks run in whichever space they find, so the scheduler never has to change
+ * it. With several, a CPU leaves the space when it drops the task, as another may then destroy it.
+ */
 void process_resume(struct process *process)
 {
     if (unlikely(process->killed || arch_cpu()->resident != process))

@@ -6,6 +6,7 @@
  * not. The lock is held right through a switch and released by the task that comes in, so no CPU
  * can pick up a task whose registers are still being saved.
  */
+#include "kernel/mm/vm/vm.h"
 #include "kernel/sched/cpu_time.h"
 #include "kernel/sched/slice.h"
 #include "kernel/sched/stack.h"
@@ -111,6 +112,11 @@ static os_task_t *take_next(struct cpu *cpu)
 {
     os_task_t *task = cpu->next;
 
+    /* A process that has left us may end elsewhere, and its page tables with it. */
+    if (CONFIG_MMU && cpu->resident) {
+        cpu->resident = NULL;
+        vm_activate(&kernel_space);
+    }
     cpu->current = task;
     cpu->gives_way = false;
     TRACE(trace_switch(task));

@@ -11,6 +11,7 @@ ifeq ($(CPUS),1)
 PORTABLE_SOURCES := $(filter-out %/sched_smp.c,$(PORTABLE_SOURCES))
 else
 PORTABLE_SOURCES := $(filter-out %/sched/sched.c,$(PORTABLE_SOURCES)) $(call sources,kernel/smp/*.c)
+PORT_SOURCES += $(call sources,$(addsuffix /smp/*.c,$(ARCH_DIRS)))
 endif
 KERNEL_SOURCES := $(PORT_SOURCES) \
     $(filter-out $(if $(filter 0,$(TRACE)),$(TOP)kernel/trace.c),$(PORTABLE_SOURCES))

@@ -16,6 +16,7 @@ enum {
 
 struct arch_cpu {
     void (*serve_interrupt)(void); /* of the interrupt controller's driver */
+    unsigned irq_target;           /* how that controller names this CPU */
 };
 
 static ALWAYS_INLINE struct cpu *arch_cpu(void)

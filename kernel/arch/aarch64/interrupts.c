@@ -3,6 +3,7 @@
 #include "kernel/drivers/irq_driver.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
+#include "kernel/mm/vm/vm.h"
 
 extern const struct irq_driver _irq_drivers_start[], _irq_drivers_end[];
 
@@ -37,3 +38,32 @@ void arch_software_interrupt(void)
     arch_io_barrier();
     isb();
 }
+
+#if CONFIG_CPUS > 1
+void arch_cpu_init(void)
+{
+    if (arch_cpu() != cpus) {
+        arch_vm_activate(&kernel_space);
+        arch_vm_flush(&kernel_space); /* the identity mapping was global */
+        chosen->join();
+        arch_cpu()->arch.serve_interrupt = chosen->serve;
+    }
+    arch_software_interrupt_set_enabled(true);
+}
+
+void arch_cpu_poke(struct cpu *cpu)
+{
+    arch_io_barrier(); /* a device's register could otherwise overtake memory */
+    chosen->poke(cpu);
+}
+
+/* A pending interrupt would end every wfi at once. */
+void arch_cpu_halt(void)
+{
+    arch_timer_stop();
+    if (chosen)
+        chosen->leave();
+    for (;;)
+        arch_wait_for_interrupt();
+}
+#endif

@@ -22,8 +22,17 @@ enum { BOOT_ROOM = 32 << 20 };
 
 typedef uint64_t table_t[TABLE_ENTRIES];
 
-static INIT_DATA _Alignas(PAGE_SIZE) table_t boot_root, boot_blocks, identity_root, identity_blocks;
+static INIT_DATA _Alignas(PAGE_SIZE) table_t boot_root, boot_blocks;
 static _Alignas(PAGE_SIZE) table_t empty_root;
+
+/* Each core needs these to turn its MMU on, and one may come long after boot. */
+#if CONFIG_CPUS == 1
+INIT_DATA
+#endif
+static _Alignas(PAGE_SIZE) table_t identity_root, identity_blocks;
+
+/* For the cores that start.s brings in later: MAIR, TCR, TTBR0 and TTBR1, in one cache line. */
+_Alignas(4 * WORD) uint64_t paging_registers[4];
 
 /* Both are for start.s. The first runs with the MMU off, where addresses are physical. */
 void paging_boot_tables(uint64_t load_address, uintptr_t link_address, size_t image_size);
@@ -62,6 +71,15 @@ uint64_t arch_ram_limit(void)
     return virt_to_phys((void *)STACK_AREA);
 }
 
+static INIT_CODE void publish_registers(void)
+{
+    paging_registers[0] = sysreg_read(mair_el1);
+    paging_registers[1] = sysreg_read(tcr_el1);
+    paging_registers[2] = virt_to_phys(identity_root);
+    paging_registers[3] = sysreg_read(ttbr1_el1);
+    clean_to_memory(paging_registers);
+}
+
 INIT_CODE void arch_map_ram(const struct machine *machine)
 {
     void (*replace_root)(uint64_t, uint64_t) =
@@ -71,6 +89,8 @@ INIT_CODE void arch_map_ram(const struct machine *machine)
     replace_root(virt_to_phys(kernel_space.root), virt_to_phys(empty_root));
     arch_vm_activate(&kernel_space);
     arch_vm_flush(&kernel_space); /* the identity mapping was global */
+    if (CONFIG_CPUS > 1)
+        publish_registers();
 }
 
 void *arch_map_device(uint64_t physical)

@@ -127,6 +127,53 @@ move_image:
     .cfi_startproc
 .endm
 
+#if CONFIG_CPUS > 1
+/*
+ * Where every other core enters, as the first did. It reads nothing but paging_registers until its
+ * MMU is on, and only then can it accept the invitation of kernel/smp/start.c.
+ */
+    .globl further_core
+routine further_core
+    .cfi_undefined x30
+    msr     daifset, 0xf
+    bl      enter_el1
+    address x0, paging_registers
+    ldp     x1, x2, [x0]
+    msr     mair_el1, x1
+    msr     tcr_el1, x2
+    ldp     x1, x2, [x0, 2 * WORD]
+    msr     ttbr0_el1, x1
+    msr     ttbr1_el1, x2
+    isb
+    bl      mmu_on
+    ldr     x0, =1f
+    br      x0
+
+1:  mrs     x0, mpidr_el1
+    ldr     x1, =MPIDR_AFFINITY
+    and     x0, x0, x1
+    address x1, smp_invitation
+    mov     x3, -1
+2:  ldaxr   x2, [x1]
+    cmp     x2, x0
+    b.ne    3f
+    stxr    w2, x3, [x1]
+    cbnz    w2, 2b
+
+    ldr     x0, [x1, INVITATION_CPU]
+    msr     tpidr_el1, x0
+    ldr     x1, [x0, CPU_IRQ_STACK]
+    mov     sp, x1
+    address x0, trap_vectors
+    msr     vbar_el1, x0
+    isb
+    bl      smp_arrive
+
+3:  wfi                             /* too late */
+    b       3b
+end further_core
+#endif
+
 /* Returns at EL1, with the MMU and the FPU off. The Pi's firmware sets none of these registers. */
 routine enter_el1
     ldr     x0, =SCTLR_OFF

@@ -20,4 +20,12 @@
 #define isb() __asm__ volatile("isb" : : : "memory")
 #define dsb(scope) __asm__ volatile("dsb " #scope : : : "memory")
 
+/* Writes one cache line back, for a core whose MMU is off: that sees no cache. */
+static inline void clean_to_memory(const volatile void *address)
+{
+    dsb(sy);
+    __asm__ volatile("dc civac, %0" : : "r"(address) : "memory");
+    dsb(sy);
+}
+
 #endif

@@ -19,6 +19,14 @@ static void open_only_the_clock(void)
         sysreg_write(pmuserenr_el0, 0);
 }
 
+void arch_user_prepare_cpu(void)
+{
+    extern const char user_vectors[];
+
+    open_only_the_clock();
+    sysreg_write(vbar_el1, user_vectors);
+}
+
 void arch_user_enter(struct process *process, uintptr_t pc, uintptr_t sp, uintptr_t first,
                      uintptr_t second)
 {
@@ -32,7 +40,7 @@ void arch_user_enter(struct process *process, uintptr_t pc, uintptr_t sp, uintpt
         [USER_PROCESS] = (uintptr_t)process,
     };
 
-    open_only_the_clock();
+    arch_user_prepare_cpu();
     user_start(frame);
 }
 

@@ -10,6 +10,7 @@
 
     .section .text.user_vectors, "ax"
     .balign 2048
+    .globl user_vectors
 user_vectors:
     .cfi_startproc
     .cfi_undefined x30
@@ -79,8 +80,6 @@ function user_start
     .cfi_undefined x30
     msr     daifset, 2
     mov     sp, x0
-    address x9, user_vectors
-    msr     vbar_el1, x9
     fpu_off
     .irp register, SAVED_REGISTERS
     mov     \register, 0

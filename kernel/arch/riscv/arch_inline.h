@@ -16,7 +16,11 @@ enum {
 
 struct arch_cpu {
     void (*const *interrupt_handlers)(void);
-    volatile uint32_t *msip, *mtimecmp; /* in machine mode: this hart's registers in the CLINT */
+#if RISCV_PAGING
+    bool has_sstc;
+#else
+    volatile uint32_t *msip, *mtimecmp; /* this hart's registers in the CLINT */
+#endif
 };
 
 /* gp points at this CPU's state, which puts each member one instruction away. */

@@ -8,10 +8,14 @@
 #define WORD_SHIFT 3
 #define LOAD ld
 #define STORE sd
+#define LOAD_RESERVED lr.d
+#define STORE_CONDITIONAL sc.d
 #else
 #define WORD_SHIFT 2
 #define LOAD lw
 #define STORE sw
+#define LOAD_RESERVED lr.w
+#define STORE_CONDITIONAL sc.w
 #endif
 
 /* clang-format off */

@@ -25,6 +25,8 @@
 #define CPU_SCRATCH (2 * WORD)
 #define CPU_HANDLERS (3 * WORD)
 
+#define INVITATION_CPU (1 * WORD)
+
 #define TASK_SAVED_SP (4 * WORD)
 #define TASK_STACK_TOP (6 * WORD)
 #define TASK_RESULT (7 * WORD)

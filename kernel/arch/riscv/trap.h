@@ -10,6 +10,9 @@ extern void (*const interrupt_handlers[16])(void);
 /* registers[0] is the pc, and the rest are x1 to x31. */
 void trap_exception(const uintptr_t registers[32]);
 
+/* In machine mode: sets this hart's PMP. */
+void protect_this_hart(void);
+
 void software_interrupt(void);
 void fpu_start(void);
 

@@ -1,6 +1,7 @@
 /* Builds the kernel's address space from one table of regions. No page is in two of them. */
 #include "kernel/mm/vm/kernel_map.h"
 
+#include "kernel/cpu.h"
 #include "kernel/fault.h"
 #include "kernel/mm/vm/table.h"
 #include "kernel/sections.h"
@@ -14,7 +15,7 @@ enum {
 };
 
 /* What of a region is mapped during boot. */
-enum part { ALL, BUT_FIRST_PAGE, WHERE_RAM_IS, WHERE_RAM_IS_NOT, TABLES_ONLY };
+enum part { ALL, BUT_FIRST_PAGE, CPU_STACKS, WHERE_RAM_IS, WHERE_RAM_IS_NOT, TABLES_ONLY };
 
 /* A region ends where the next starts. Pointers, as the linker's values are no constants to C. */
 struct region {
@@ -33,7 +34,7 @@ static const struct region regions[] = {
     {"init", &INIT_TEXT_START, CODE, ALL},
     {"init", &INIT_DATA_START, DATA, ALL},
     {"data", &DATA_START, DATA, ALL},
-    {"interrupt stack", &IRQ_STACK_GUARD, DATA, BUT_FIRST_PAGE},
+    {"interrupt stack", &IRQ_STACK_GUARD, DATA, CONFIG_CPUS > 1 ? CPU_STACKS : BUT_FIRST_PAGE},
     {"main stack", &MAIN_STACK_GUARD, DATA, BUT_FIRST_PAGE},
     {"RAM", &HEAP_START, DATA, WHERE_RAM_IS},
     {"guarded stack", &stack_area, DATA, TABLES_ONLY},
@@ -87,10 +88,22 @@ static INIT_CODE void add_tables(uintptr_t start, uintptr_t end)
     }
 }
 
+/* The last page of each row stays out, as a guard. */
+static INIT_CODE void map_cpu_stacks(const struct region *region)
+{
+    for (unsigned i = 0; i < CONFIG_CPUS; i++) {
+        map_part(region, (uintptr_t)irq_stacks[i], (uintptr_t)(irq_stacks + i + 1) - GUARD_SIZE);
+        map_part(region, (uintptr_t)fault_stacks[i],
+                 (uintptr_t)(fault_stacks + i + 1) - GUARD_SIZE);
+    }
+}
+
 static INIT_CODE void map_region(const struct region *region, const struct machine *machine)
 {
     if (region->part == ALL || region->part == BUT_FIRST_PAGE)
         map_part(region, *region->start + (region->part == ALL ? 0 : PAGE_SIZE), UINTPTR_MAX);
+    if (CONFIG_CPUS > 1 && region->part == CPU_STACKS)
+        map_cpu_stacks(region);
     if (region->part == WHERE_RAM_IS_NOT)
         map_around_ram(region, machine);
     for (unsigned i = 0; i < machine->ram_count; i++) {

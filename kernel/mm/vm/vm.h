@@ -26,7 +26,10 @@ extern struct vm_space kernel_space;
 /* An empty user space, in which the kernel is mapped but out of reach. OS_ENOMEM. */
 int vm_space_init(struct vm_space *space, os_domain_t *domain);
 
-/* Frees the tables, and leaves the space first if it is active. Harmless on a zeroed space. */
+/*
+ * Frees the tables, and leaves the space first if this CPU is in it; no other may be. Harmless on a
+ * zeroed space.
+ */
 void vm_space_destroy(struct vm_space *space);
 
 /*

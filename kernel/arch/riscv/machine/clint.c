@@ -3,6 +3,7 @@
 #include "kernel/cpu.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
+#include "kernel/smp/smp.h"
 #include "trap.h"
 
 enum { CLINT_MSIP = 0, CLINT_MTIMECMP = 0x4000 };
@@ -43,5 +44,10 @@ void arch_software_interrupt(void)
 void software_interrupt(void)
 {
     *arch_cpu()->arch.msip = 0;
-    irq_dispatch(OS_IRQ_SOFTWARE);
+    if (CONFIG_CPUS > 1) {
+        arch_io_barrier(); /* clear, then look: a poke in between must not be lost */
+        smp_interrupt();
+    } else {
+        irq_dispatch(OS_IRQ_SOFTWARE);
+    }
 }

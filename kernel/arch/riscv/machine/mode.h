@@ -6,6 +6,7 @@
 
 #define CSR_STATUS mstatus
 #define CSR_IE mie
+#define CSR_IP mip
 #define CSR_TVEC mtvec
 #define CSR_SCRATCH mscratch
 #define CSR_EPC mepc

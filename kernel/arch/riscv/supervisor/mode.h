@@ -6,6 +6,7 @@
 
 #define CSR_STATUS sstatus
 #define CSR_IE sie
+#define CSR_IP sip
 #define CSR_TVEC stvec
 #define CSR_SCRATCH sscratch
 #define CSR_EPC sepc

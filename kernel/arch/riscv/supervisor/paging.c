@@ -4,14 +4,21 @@
  * No ASIDs are used. The JH7110 has none, so every change of space flushes, on all chips alike.
  */
 #include "csr.h"
-#include "kernel/arch/arch.h"
+#include "kernel/cpu.h"
 #include "kernel/mm/vm/kernel_map.h"
 #include "kernel/mm/vm/table.h"
+#include "sbi.h"
 
 #define SATP_SV39 (UINT64_C(8) << 60)
 
 static INIT_DATA _Alignas(PAGE_SIZE) uint64_t boot_root[TABLE_ENTRIES];
 static INIT_DATA _Alignas(PAGE_SIZE) uint64_t first_gigabyte[TABLE_ENTRIES];
+
+/* For the harts that start.s brings in later. */
+uint64_t kernel_satp;
+
+/* With several harts: the space that each is in. */
+static const struct vm_space *_Atomic active[CONFIG_CPUS];
 
 static uint64_t satp_for(uint64_t root)
 {
@@ -51,6 +58,8 @@ INIT_CODE void arch_map_ram(const struct machine *machine)
 {
     vm_map_kernel(machine);
     arch_vm_activate(&kernel_space);
+    if (CONFIG_CPUS > 1)
+        kernel_satp = csr_read(satp);
 }
 
 void *arch_map_device(uint64_t physical)
@@ -59,10 +68,41 @@ void *arch_map_device(uint64_t physical)
 }
 
 /* All of it: on the FU540 and FU740 a fence for one address can miss the instruction TLB. */
+static void flush_this_hart(void)
+{
+    __asm__ volatile("sfence.vma" : : : "memory");
+}
+
+/*
+ * We write entries and then read `active`; a hart that enters the space does the reverse. With a
+ * full fence on each side, either we see that hart, or it sees the entries.
+ */
+static bool is_used_elsewhere(const struct vm_space *space)
+{
+    atomic_thread_fence(memory_order_seq_cst);
+    for_each_cpu (cpu) {
+        if (cpu != arch_cpu() &&
+            (space == &kernel_space ||
+             atomic_load_explicit(&active[cpu_number(cpu)], memory_order_relaxed) == space))
+            return true;
+    }
+    return false;
+}
+
 void arch_vm_flush(const struct vm_space *space)
 {
-    (void)space;
-    __asm__ volatile("sfence.vma" : : : "memory");
+    if (CONFIG_CPUS == 1) {
+        flush_this_hart();
+        return;
+    }
+
+    /* Masked, so that "this hart" stays the same one. */
+    const irq_state_t irq = arch_irq_save();
+
+    flush_this_hart();
+    if (is_used_elsewhere(space))
+        sbi_flush_every_tlb();
+    arch_irq_restore(irq);
 }
 
 bool arch_vm_is_active(const struct vm_space *space)
@@ -78,8 +118,13 @@ void arch_vm_activate(const struct vm_space *space)
     /* Masked, or another task could find its space active before the TLB has been flushed. */
     const irq_state_t irq = arch_irq_save();
 
+    if (CONFIG_CPUS > 1) {
+        /* is_used_elsewhere() has the other half. */
+        atomic_store_explicit(&active[cpu_number(arch_cpu())], space, memory_order_relaxed);
+        atomic_thread_fence(memory_order_seq_cst);
+    }
     csr_write(satp, satp_for(virt_to_phys(space->root)));
-    arch_vm_flush(space);
+    flush_this_hart();
     arch_irq_restore(irq);
 }
 
@@ -87,5 +132,8 @@ void arch_vm_sync_code(const void *code, size_t size)
 {
     (void)code;
     (void)size;
-    __asm__ volatile("fence.i" : : : "memory");
+    if (CPUS_ONLINE > 1)
+        sbi_sync_every_fetch();
+    else
+        __asm__ volatile("fence.i" : : : "memory");
 }

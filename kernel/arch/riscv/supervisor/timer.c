@@ -3,17 +3,17 @@
 #include "kernel/arch/arch.h"
 #include "kernel/cpu.h"
 #include "kernel/irq.h"
+#include "kernel/smp/smp.h"
 #include "sbi.h"
 #include "trap.h"
 
 #define CSR_STIMECMP 0x14d /* by number: older assemblers lack the name */
 
-static bool has_sstc;
 static long timer_extension;
 
 void arch_timer_init(const struct machine *machine)
 {
-    has_sstc = arch_cpu()->description->has_sstc;
+    arch_cpu()->arch.has_sstc = arch_cpu()->description->has_sstc;
     timer_extension = sbi_has(SBI_TIME) ? SBI_TIME : SBI_LEGACY_TIMER;
     (void)machine;
     csr_clear(sip, 1 << CAUSE_SOFTWARE);
@@ -22,7 +22,7 @@ void arch_timer_init(const struct machine *machine)
 
 void arch_timer_set(uint64_t ticks)
 {
-    if (has_sstc)
+    if (arch_cpu()->arch.has_sstc)
         csr_write(CSR_STIMECMP, ticks);
     else
         sbi_call(timer_extension, 0, ticks, 0);
@@ -42,5 +42,10 @@ void arch_software_interrupt(void)
 void software_interrupt(void)
 {
     csr_clear(sip, 1 << CAUSE_SOFTWARE);
-    irq_dispatch(OS_IRQ_SOFTWARE);
+    if (CONFIG_CPUS > 1) {
+        arch_io_barrier(); /* clear, then look: a poke in between must not be lost */
+        smp_interrupt();
+    } else {
+        irq_dispatch(OS_IRQ_SOFTWARE);
+    }
 }

@@ -13,6 +13,12 @@ enum { ELF_RISCV = 243, COUNTER_TIME = 1 << 1 };
 
 const uint16_t arch_elf_machine = ELF_RISCV;
 
+/* Firmware may leave the cycle counters open, and they tell too much about other tasks. */
+void arch_user_prepare_cpu(void)
+{
+    csr_write(scounteren, COUNTER_TIME);
+}
+
 void arch_user_enter(struct process *process, uintptr_t pc, uintptr_t sp, uintptr_t first,
                      uintptr_t second)
 {
@@ -25,8 +31,7 @@ void arch_user_enter(struct process *process, uintptr_t pc, uintptr_t sp, uintpt
         [USER_PROCESS] = (uintptr_t)process,
     };
 
-    /* Firmware may leave the cycle counters open, and they tell too much about other tasks. */
-    csr_write(scounteren, COUNTER_TIME);
+    arch_user_prepare_cpu();
     user_start(frame);
 }
 
