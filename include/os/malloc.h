@@ -28,7 +28,7 @@ typedef enum {
 typedef struct {
     size_t used;
     size_t free;         /* held by the layers but not in use, and the pages nobody is promised */
-    size_t peak;         /* the most that `used` has been */
+    size_t peak;         /* the most that `used` has been, with what several CPUs had cached */
     size_t largest_free; /* the most to be had without a search */
     size_t failures;     /* how many calls gave NULL */
 } os_malloc_stats_t;

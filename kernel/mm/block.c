@@ -112,7 +112,7 @@ static ALWAYS_INLINE void count_taken(const void *first, size_t count)
 /* Starts a page with all its blocks flagged 00. */
 static ALWAYS_INLINE void adopt(struct page *page)
 {
-    page->tags = 0;
+    block_set_tags(page, 0);
     page->flags = 0;
     page->continued = false;
     page->state = PAGE_BLOCKS;
@@ -142,6 +142,7 @@ static ALWAYS_INLINE void settle(struct page *page, struct block *first, size_t 
     gap_insert(first + count - tail, tail);
     page += head != 0;
     page[0].state = page[pages - 1].state = PAGE_INNER;
+    cpu_cache_await_lookups(); /* the page layer writes where the tags were */
     block_layer.pages -= pages;
     if (likely(pages <= MOST_GIVEN_AT_ONCE)) {
         TRACE(trace_free(TRACE_PAGE, page_address(page), pages * PAGE_SIZE));
@@ -262,9 +263,10 @@ void *block_take(size_t count, irq_state_t irq)
 
 void *block_take_reclaiming(size_t count, irq_state_t irq)
 {
+    struct shortage shortage = {0};
     void *allocation = NULL;
 
-    while (!allocation && mm_reclaim(irq))
+    while (!allocation && mm_reclaim_for(&shortage, irq))
         allocation = block_take(count, irq);
     block_layer.failures += !allocation;
     return allocation;

@@ -78,10 +78,50 @@ static ALWAYS_INLINE unsigned block_tag(const struct page *page, const void *add
     return (unsigned)(page->tags >> TAG_BITS * block_index(address)) % (1U << TAG_BITS);
 }
 
+#if CONFIG_CPUS > 1
+
+/*
+ * The same without mm_lock, for the usual path of free. Acquire: whoever sees a slab's tag sees its
+ * header. What the tag leads to stays there until the caller lets go of its CPU's cache.
+ */
+static ALWAYS_INLINE unsigned block_tag_unlocked(const struct page *page, const void *address)
+{
+    const size_t shift = TAG_BITS * block_index(address);
+
+    if (unlikely(!page || page->state != PAGE_BLOCKS))
+        return TAG_NONE;
+    return (atomic_load_explicit(&page->tag_halves[shift / 32], memory_order_acquire) >>
+            shift % 32) %
+           (1U << TAG_BITS);
+}
+
+/* Release, for the above. No tag lies in both halves, so they need not change together. */
+static ALWAYS_INLINE void block_set_tags(struct page *page, uint64_t tags)
+{
+    atomic_store_explicit(&page->tag_halves[0], (uint32_t)tags, memory_order_release);
+    atomic_store_explicit(&page->tag_halves[1], (uint32_t)(tags >> 32), memory_order_release);
+}
+
+/* Waits for the CPUs that may have read a tag or a state before the caller changed it. */
+void cpu_cache_await_lookups(void);
+
+#else
+
+static ALWAYS_INLINE void block_set_tags(struct page *page, uint64_t tags)
+{
+    page->tags = tags;
+}
+
+static ALWAYS_INLINE void cpu_cache_await_lookups(void)
+{
+}
+
+#endif
+
 /* Sets a tag, or clears it again before the block is freed. */
 static ALWAYS_INLINE void block_flip_tag(struct page *page, const void *address, uint64_t tag)
 {
-    page->tags ^= tag << TAG_BITS * block_index(address);
+    block_set_tags(page, page->tags ^ tag << TAG_BITS * block_index(address));
 }
 
 /* Whether an allocation starts at `address`. */

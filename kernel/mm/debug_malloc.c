@@ -50,13 +50,25 @@ static bool is_readable(const void *address)
     return page && page->state != PAGE_RESERVED;
 }
 
+static bool may_have_record(const void *address)
+{
+    return (uintptr_t)address % OS_MALLOC_ALIGNMENT == 0 && is_readable(record_before(address)) &&
+           is_readable(address);
+}
+
+/* The back end may not have it yet, and then its lack of a record must not pass for damage. */
+static bool has_left_quarantine(const void *address)
+{
+    return may_have_record(address) &&
+           record_before(address)->allocation.address == record_before(address);
+}
+
 /* The record of the live or quarantined allocation at any address, or NULL. */
 static struct record *find_record(const void *address)
 {
     struct record *record = record_before(address);
 
-    if ((uintptr_t)address % OS_MALLOC_ALIGNMENT != 0 || !is_readable(record) ||
-        !is_readable(address))
+    if (!may_have_record(address))
         return NULL;
     return record->allocation.address == address && record_is_sealed(record) ? record : NULL;
 }
@@ -109,10 +121,12 @@ static bool evict(irq_state_t irq)
 
     size_t bytes = backend_size(record->base);
 
-    record->allocation.address = NULL;
+    (void)lock_acquire(&mm_lock);
+    record->allocation.address = record; /* see has_left_quarantine() */
+    held_bytes -= bytes;
+    lock_release(&mm_lock, irq);
     backend_free(record->base);
     (void)lock_acquire(&mm_lock);
-    held_bytes -= bytes;
     return true;
 }
 
@@ -161,13 +175,14 @@ static struct record *claim(void *allocation)
     irq_state_t irq = lock_acquire(&mm_lock);
     struct record *record = find_record(allocation);
     bool live = record && record->allocation.serial != 0;
+    bool freed = record ? !live : has_left_quarantine(allocation);
 
     if (live)
         record_end(record);
     lock_release(&mm_lock, irq);
     if (live)
         debug_require_intact(record_damage(record), allocation);
-    else if (record)
+    else if (freed)
         fault_misuse("double free", allocation);
     else
         refuse(allocation);

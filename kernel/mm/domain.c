@@ -47,8 +47,9 @@ static bool is_in_use(const os_domain_t *domain)
 static int launch(os_domain_t *domain)
 {
     const irq_state_t irq = lock_acquire(&mm_lock);
+    struct shortage shortage = {0};
 
-    while (domain->guarantee > page_unpromised() && mm_reclaim(irq))
+    while (domain->guarantee > page_unpromised() && mm_reclaim_for(&shortage, irq))
         continue;
 
     /* It is listed before it is promised anything, since finding an id may let the checker in. */
@@ -148,11 +149,12 @@ void *os_domain_alloc_request(os_domain_t *domain, const os_page_request_t *requ
         return NULL;
     }
 
+    struct shortage shortage = {0};
     struct page *run = NULL;
 
     domain->calls++;
     while (is_allowed(domain, request->count) && !(run = take_run(domain, request, irq)) &&
-           mm_reclaim(irq))
+           mm_reclaim_for(&shortage, irq))
         continue;
     domain->calls--;
     domain->failures += !run;

@@ -96,10 +96,10 @@ int os_heap_destroy(os_heap_t *heap)
 }
 
 /* More than is needed makes for fewer ends to waste, but half of what the domain has is left it. */
-static size_t generous_growth(const os_heap_t *heap)
+static size_t generous_growth(const os_heap_t *heap, size_t size)
 {
     os_domain_stats_t domain;
-    size_t pages = MAX(LEAST_GROWTH, heap->core->size / PAGE_SIZE / 8);
+    size_t pages = MAX(LEAST_GROWTH, size / PAGE_SIZE / 8);
 
     os_domain_stats(heap->domain, &domain);
     return MIN(pages, MIN(domain.free / 2, domain.largest_free));
@@ -109,13 +109,13 @@ static size_t generous_growth(const os_heap_t *heap)
 static struct heap_block *grow(const os_heap_t *heap, size_t length, irq_state_t irq)
 {
     size_t needed = pages_for(length * HEAP_UNIT + HEAP_REGION_OVERHEAD);
-    size_t most = heap->core->limit / PAGE_SIZE - 1;
+    size_t most = heap->core->limit / PAGE_SIZE - 1, size = heap->core->size;
 
     if (needed > most)
         return NULL;
     lock_release(&mm_lock, irq);
 
-    size_t generous = generous_growth(heap), pages = MAX(needed, MIN(generous, most));
+    size_t generous = generous_growth(heap, size), pages = MAX(needed, MIN(generous, most));
     char *run = os_domain_alloc(heap->domain, pages, 0);
 
     if (!run && pages > needed) {

@@ -173,7 +173,7 @@ static const char *why_refused_in_slab(const void *address)
 
     if (address < slab_object(slab, 0) || index >= slab_capacity(slab->cache))
         return NEVER_ALLOCATED;
-    if (!(slab->live >> index & 1))
+    if (!(slab_in_use(slab) >> index & 1))
         return DOUBLE_FREE;
     return address == slab_object(slab, index) ? WRONG_ALLOCATOR : IN_THE_MIDDLE;
 }

@@ -114,8 +114,9 @@ os_malloc_layer_t os_malloc_layer(const void *allocation)
 void os_malloc_trim(void)
 {
     irq_state_t irq = lock_acquire(&mm_lock);
+    struct shortage shortage = {0};
 
-    while (mm_reclaim(irq))
+    while (mm_reclaim_for(&shortage, irq))
         continue;
     lock_release(&mm_lock, irq);
 }
@@ -125,6 +126,9 @@ int os_malloc_stats(os_malloc_stats_t *stats)
     if (!stats)
         return OS_EINVAL;
     backend_stats(stats);
+
+    const irq_state_t irq = CONFIG_CPUS > 1 ? lock_acquire(&mm_lock) : 0;
+
     stats->failures = failures;
     if (CONFIG_DEBUG) {
         size_t waiting = stats->used - MIN(debug_live_bytes(), stats->used);
@@ -132,6 +136,8 @@ int os_malloc_stats(os_malloc_stats_t *stats)
         stats->used -= waiting;
         stats->free += waiting;
     }
+    if (CONFIG_CPUS > 1)
+        lock_release(&mm_lock, irq);
     return OS_OK;
 }
 

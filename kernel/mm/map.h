@@ -44,13 +44,20 @@ struct page {
             uint16_t entries; /* of a page table: how many are valid */
         };
         uint64_t tags; /* PAGE_BLOCKS: four bits a block for the layer above; 0 in a fresh page */
+#if CONFIG_CPUS > 1
+        _Atomic uint32_t tag_halves[2]; /* the same, low half first, for block_tag_unlocked() */
+#endif
     };
     union {
         int32_t prev;   /* PAGE_FREE */
         uint32_t count; /* PAGE_USED, PAGE_BLOCK_SPAN */
         uint32_t flags; /* PAGE_BLOCKS: two bits a block */
     };
+#if CONFIG_CPUS > 1
+    _Atomic uint8_t state; /* block_tag_unlocked() must see it change in order with the tags */
+#else
     uint8_t state;
+#endif
     uint8_t order;  /* NO_ORDER unless PAGE_FREE, so that one comparison finds a free buddy */
     bool continued; /* PAGE_BLOCKS: block 0 belongs to an allocation from the page before */
     uint8_t bank;

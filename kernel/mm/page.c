@@ -54,9 +54,10 @@ void *page_alloc(const os_page_request_t *request, unsigned owner)
         return NULL;
 
     irq_state_t irq = lock_acquire(&mm_lock);
+    struct shortage shortage = {0};
     struct page *run;
 
-    while (!(run = run_find(request, owner, irq)) && mm_reclaim(irq))
+    while (!(run = run_find(request, owner, irq)) && mm_reclaim_for(&shortage, irq))
         continue;
     return run_hand_out(run, request->flags, irq);
 }

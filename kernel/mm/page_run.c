@@ -5,6 +5,7 @@
  */
 #include "kernel/mm/boot.h"
 #include "kernel/mm/page.h"
+#include "kernel/mm/reclaim.h"
 
 static bool may_take(size_t count, unsigned owner)
 {
@@ -116,7 +117,8 @@ static bool is_below_limit(const struct page *room, const os_page_request_t *req
     return request->limit == 0 || end <= request->limit;
 }
 
-struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq)
+static ALWAYS_INLINE struct page *search(const os_page_request_t *request, unsigned owner,
+                                         irq_state_t irq)
 {
     for_each_bank (bank) {
         for (struct page *room = bank->pages; may_take(request->count, owner); room++) {
@@ -128,4 +130,15 @@ struct page *run_search(const os_page_request_t *request, unsigned owner, irq_st
         }
     }
     return NULL;
+}
+
+struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq)
+{
+    const size_t steps = reclaim_steps;
+    struct page *run = search(request, owner, irq);
+
+    /* Another CPU may have reclaimed memory behind the search, and left the caller none to try. */
+    if (CONFIG_CPUS > 1 && !run && reclaim_steps != steps)
+        run = search(request, owner, irq);
+    return run;
 }

@@ -13,6 +13,8 @@ struct slab_layer slab_layer = {
     .reapable = LIST_EMPTY(slab_layer.reapable),
 };
 
+struct malloc_counts malloc_counts;
+
 void slab_reset(void)
 {
     slab_layer.surplus = NULL;
@@ -40,9 +42,9 @@ static ALWAYS_INLINE void flip_tags(struct page *page, const struct slab *slab, 
     size_t index = block_index(slab), count = blocks <= SLAB_BLOCKS ? blocks : 1;
     uint64_t tags = 0xedcba987654321U & ~(UINT64_MAX << TAG_BITS * count);
 
-    page[0].tags ^= tags << TAG_BITS * index;
+    block_set_tags(page, page[0].tags ^ tags << TAG_BITS * index);
     if (index + count > PAGE_BLOCK_COUNT)
-        page[1].tags ^= tags >> TAG_BITS * (PAGE_BLOCK_COUNT - index);
+        block_set_tags(page + 1, page[1].tags ^ tags >> TAG_BITS * (PAGE_BLOCK_COUNT - index));
 }
 
 static ALWAYS_INLINE void release(struct slab *slab, irq_state_t irq)
@@ -50,6 +52,7 @@ static ALWAYS_INLINE void release(struct slab *slab, irq_state_t irq)
     struct page *page = page_in_ram(slab);
 
     flip_tags(page, slab, slab->cache->blocks);
+    cpu_cache_await_lookups();
     block_give(page, slab, slab->cache->blocks, irq);
 }
 
@@ -134,6 +137,9 @@ static ALWAYS_INLINE struct slab *make(os_slab_cache_t *cache, irq_state_t irq)
         return NULL;
     slab->cache = cache;
     slab->live = 0;
+#if CONFIG_CPUS > 1
+    atomic_init(&slab->given, 0);
+#endif
     if (cache->constructor || (CONFIG_DEBUG && !(cache->flags & SLAB_MALLOC)))
         construct(slab, irq);
     return slab;
@@ -160,10 +166,11 @@ void slab_add_empty(struct slab *slab)
 
 static NOINLINE bool slab_grow(os_slab_cache_t *cache, irq_state_t irq)
 {
+    struct shortage shortage = {0};
     struct slab *slab;
 
     while (unlikely(!(slab = make(cache, irq)))) {
-        bool reclaimed = mm_reclaim(irq);
+        bool reclaimed = mm_reclaim_for(&shortage, irq);
 
         if (!list_is_empty(&cache->partial))
             return true; /* an object was freed meanwhile */

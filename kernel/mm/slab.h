@@ -13,6 +13,9 @@ struct slab {
     struct os_link link; /* on its cache's `partial` or `empty` list; a full slab is on none */
     os_slab_cache_t *cache;
     uint32_t live; /* bit n: object n is in use */
+#if CONFIG_CPUS > 1
+    _Atomic uint32_t given; /* of malloc's live objects, those that are in no CPU's cache */
+#endif
 };
 
 enum {
@@ -41,6 +44,20 @@ struct slab_layer {
 };
 
 extern struct slab_layer slab_layer;
+
+/* The bytes that the default malloc has taken, for callers or for the caches of CPUs. */
+struct malloc_counts {
+    size_t used, peak;
+};
+
+extern struct malloc_counts malloc_counts;
+
+static ALWAYS_INLINE void malloc_count_taken(size_t bytes)
+{
+    malloc_counts.used += bytes;
+    if (malloc_counts.used > malloc_counts.peak)
+        malloc_counts.peak = malloc_counts.used;
+}
 
 static inline struct slab *slab_of_link(const struct os_link *link)
 {
@@ -83,14 +100,35 @@ static ALWAYS_INLINE struct slab *slab_of_object(const void *object)
     return slab_holding((const void *)((uintptr_t)object - 1));
 }
 
-/* The bit of the live object that starts at `address`; 0 if there is none. */
-static ALWAYS_INLINE uint32_t slab_live_bit(const struct slab *slab, const void *address)
+/* The bit, among these, of the object that starts at `address`; 0 if there is none. */
+static ALWAYS_INLINE uint32_t slab_bit_among(const struct slab *slab, const void *address,
+                                             const uint32_t *bits)
 {
     const os_slab_cache_t *cache = slab->cache;
     size_t offset = (uintptr_t)address - (uintptr_t)slab - cache->first;
     size_t index = (offset * cache->reciprocal >> RECIPROCAL_SHIFT) % SLAB_OBJECTS;
 
-    return index * cache->stride == offset ? slab->live & 1U << index : 0;
+    return index * cache->stride == offset ? *bits & 1U << index : 0;
+}
+
+static ALWAYS_INLINE uint32_t slab_bit(const struct slab *slab, const void *address)
+{
+    return slab_bit_among(slab, address, &slab->cache->full);
+}
+
+static ALWAYS_INLINE uint32_t slab_live_bit(const struct slab *slab, const void *address)
+{
+    return slab_bit_among(slab, address, &slab->live);
+}
+
+/* The objects that callers have. Relaxed: a caller's own bit cannot change under it. */
+static ALWAYS_INLINE uint32_t slab_in_use(const struct slab *slab)
+{
+#if CONFIG_CPUS > 1
+    if (slab->cache->flags & SLAB_MALLOC)
+        return atomic_load_explicit(&slab->given, memory_order_relaxed);
+#endif
+    return slab->live;
 }
 
 /* Takes an object from a cache whose `partial` list is not empty. */

@@ -1,5 +1,6 @@
 /* Slab caches as their users see them: made, used, grown, reaped, listed and destroyed. */
 #include "kernel/fault.h"
+#include "kernel/mm/cpu_cache.h"
 #include "kernel/mm/debug.h"
 #include "kernel/mm/reclaim.h"
 #include "kernel/mm/slab.h"
@@ -17,9 +18,10 @@ static bool is_valid(const os_slab_config_t *config)
            config->alignment <= LARGEST_OBJECT && (config->flags & ~(unsigned)OS_SLAB_MANUAL) == 0;
 }
 
+/* Called without the lock, while another CPU that adds or removes a cache may write to `all`. */
 static bool is_cache(const os_slab_cache_t *cache)
 {
-    return cache && cache->all.next;
+    return cache && (CONFIG_CPUS > 1 ? cache->full != 0 : cache->all.next != NULL);
 }
 
 /* The shortest slab that wastes at most a sixteenth; failing that, the one that wastes least. */
@@ -162,6 +164,8 @@ int os_slab_destroy(os_slab_cache_t *cache)
         list_remove(&cache->reapable);
     list_remove(&cache->all);
     cache->all.next = NULL;
+    if (CONFIG_CPUS > 1)
+        cache->full = 0;
     slab_layer.destroyed++;
     if (cache->flags & SLAB_CREATED)
         block_give(page_in_ram(cache), cache, 1, irq);
@@ -219,6 +223,8 @@ int os_slab_free(os_slab_cache_t *cache, void *object)
 /* Makes slabs that nobody else can reach or reap yet. Gives false if memory runs out first. */
 static bool make_slabs(os_slab_cache_t *cache, size_t count, struct os_link *made, irq_state_t irq)
 {
+    struct shortage shortage = {0};
+
     while (count != 0) {
         struct slab *slab = slab_make(cache, irq);
 
@@ -226,7 +232,7 @@ static bool make_slabs(os_slab_cache_t *cache, size_t count, struct os_link *mad
             list_push_back(made, &slab->link);
             count -= MIN(count, slab_capacity(cache));
             lock_breathe(&mm_lock, irq);
-        } else if (!mm_reclaim(irq)) {
+        } else if (!mm_reclaim_for(&shortage, irq)) {
             return false;
         }
     }
@@ -260,14 +266,16 @@ int os_slab_grow(os_slab_cache_t *cache, size_t count)
 
 static void describe(const os_slab_cache_t *cache, os_slab_stats_t *stats)
 {
+    const size_t used = cache->used - cpu_cache_count(cache);
+
     *stats = (os_slab_stats_t){
         .size = cache->size,
         .alignment = (size_t)1 << cache->alignment_shift,
         .slabs = cache->slabs,
         .slab_bytes = (size_t)cache->blocks * OS_BLOCK_SIZE,
         .objects_per_slab = slab_capacity(cache),
-        .used = cache->used,
-        .free = cache->slabs * slab_capacity(cache) - cache->used,
+        .used = used,
+        .free = cache->slabs * slab_capacity(cache) - used,
         .peak = cache->peak,
         .failures = cache->failures,
     };

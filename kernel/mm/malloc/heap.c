@@ -182,6 +182,7 @@ static ALWAYS_INLINE bool fits_in_chunk(size_t size)
 static NOINLINE void *alloc_somehow(size_t alignment, size_t size, irq_state_t irq)
 {
     size_t length = heap_room_for(&heap, size, alignment);
+    struct shortage shortage = {0};
     struct heap_block *loose = NULL;
 
     while (length != 0) {
@@ -190,7 +191,7 @@ static NOINLINE void *alloc_somehow(size_t alignment, size_t size, irq_state_t i
             loose = grow_by_chunk();
         if (!loose)
             loose = grow_sparingly(length, irq);
-        if (loose || !mm_reclaim(irq))
+        if (loose || !mm_reclaim_for(&shortage, irq))
             break;
     }
 

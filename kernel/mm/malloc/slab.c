@@ -4,6 +4,7 @@
  */
 #include "kernel/mm/slab.h"
 
+#include "kernel/mm/cpu_cache.h"
 #include "kernel/mm/malloc.h"
 #include "kernel/mm/reclaim.h"
 
@@ -12,7 +13,7 @@
  * which keep it from merging when they are freed. That costs more than rounding up to pages does.
  */
 enum {
-    LARGEST_OBJECT = 512,
+    LARGEST_OBJECT = CPU_CACHE_LARGEST,
     LARGEST_IN_BLOCKS = MAX(PAGE_SIZE + PAGE_SIZE / 4, LARGEST_OBJECT),
     LARGEST_GROWN = LAZY_PAGES * PAGE_SIZE, /* by realloc; any more would take too long to free */
 };
@@ -49,18 +50,6 @@ static os_slab_cache_t classes[] = {
     CLASS(496, 4),  CLASS(512, 13),
 };
 
-/* In bytes. */
-static struct {
-    size_t used, peak;
-} counts;
-
-static ALWAYS_INLINE void count_taken(size_t bytes)
-{
-    counts.used += bytes;
-    if (counts.used > counts.peak)
-        counts.peak = counts.used;
-}
-
 static size_t pages_for(size_t size)
 {
     return size / PAGE_SIZE + (size % PAGE_SIZE != 0);
@@ -94,14 +83,15 @@ static NOINLINE void *request_pages(size_t count, size_t alignment)
 {
     const os_page_request_t request = {.count = count, .alignment = alignment};
     irq_state_t irq = lock_acquire(&mm_lock);
+    struct shortage shortage = {0};
     struct page *run;
 
-    while (!(run = run_find(&request, OWNER_MALLOC, irq)) && mm_reclaim(irq))
+    while (!(run = run_find(&request, OWNER_MALLOC, irq)) && mm_reclaim_for(&shortage, irq))
         continue;
     if (!run && count <= TOP_PAGES && alignment <= PAGE_SIZE)
         run = run_across_chunks(count, irq);
     if (run)
-        count_taken(count * PAGE_SIZE);
+        malloc_count_taken(count * PAGE_SIZE);
 
     void *address = run_hand_out(run, 0, irq);
 
@@ -120,7 +110,7 @@ static NOINLINE void *alloc_pages(size_t size)
     }
     run_start(run, count, OWNER_MALLOC);
     run->references = 1;
-    count_taken(count * PAGE_SIZE);
+    malloc_count_taken(count * PAGE_SIZE);
     lock_release(&mm_lock, irq);
     return page_address(run);
 }
@@ -136,18 +126,29 @@ static NOINLINE void *alloc_blocks(size_t size)
         return malloc_fail(OS_ENOMEM);
     }
     block_flip_tag(page_in_ram(first), first, TAG_MALLOC);
-    count_taken(count * OS_BLOCK_SIZE);
+    malloc_count_taken(count * OS_BLOCK_SIZE);
     lock_release(&mm_lock, irq);
     return first;
+}
+
+/* Does one piece of the work that frees have put off. */
+static ALWAYS_INLINE void tidy(irq_state_t irq)
+{
+    if (!buddy_merge_next(irq) && slab_layer.surplus)
+        slab_release_surplus(irq);
 }
 
 /* Releases the lock. */
 static ALWAYS_INLINE void *take_object(os_slab_cache_t *cache, irq_state_t irq)
 {
-    count_taken(cache->stride);
+    malloc_count_taken(cache->stride);
 
     void *object = slab_take(cache);
 
+#if CONFIG_CPUS > 1
+    cpu_cache_hand_out(object);
+    tidy(irq);
+#endif
     lock_release(&mm_lock, irq);
     return object;
 }
@@ -162,26 +163,32 @@ static NOINLINE void *refill_and_take(os_slab_cache_t *cache, irq_state_t irq)
     return alloc_blocks(cache->size);
 }
 
-/* A call that has nothing else to do does one piece of the work that frees have put off. */
+/* For a call that has nothing else to do. With several CPUs, all that come for the lock tidy. */
 static NOINLINE void *take_and_tidy(os_slab_cache_t *cache, irq_state_t irq)
 {
-    count_taken(cache->stride);
+    malloc_count_taken(cache->stride);
 
     void *object = slab_take(cache);
 
-    if (!buddy_merge_next(irq) && slab_layer.surplus)
-        slab_release_surplus(irq);
+    tidy(irq);
     lock_release(&mm_lock, irq);
     return object;
 }
 
 static ALWAYS_INLINE void *alloc_object(os_slab_cache_t *cache)
 {
+#if CONFIG_CPUS > 1
+    void *cached = cpu_cache_take(cache->stride);
+
+    if (likely(cached))
+        return cached;
+#endif
+
     irq_state_t irq = lock_acquire(&mm_lock);
 
     if (unlikely(list_is_empty(&cache->partial)))
         return refill_and_take(cache, irq);
-    if (unlikely(slab_layer.surplus || buddy_unmerged))
+    if (CONFIG_CPUS == 1 && unlikely(slab_layer.surplus || buddy_unmerged))
         return take_and_tidy(cache, irq);
     return take_object(cache, irq);
 }
@@ -213,13 +220,15 @@ static ALWAYS_INLINE bool is_pages(const struct page *page, const void *address)
            page->references != 0 && (uintptr_t)address % PAGE_SIZE == 0;
 }
 
-/* As slab_live_bit(), but not for the caches of others. */
+/* As slab_live_bit(), but not for the caches of others, nor for what a CPU has cached. */
 static ALWAYS_INLINE uint32_t object_bit(const struct slab *slab, const void *address)
 {
-    return slab->cache->flags & SLAB_MALLOC ? slab_live_bit(slab, address) : 0;
+    const uint32_t bit = slab->cache->flags & SLAB_MALLOC ? slab_live_bit(slab, address) : 0;
+
+    return CONFIG_CPUS > 1 ? bit & slab_in_use(slab) : bit;
 }
 
-/* This and the next three end a free, and release the lock. */
+/* This and the next few end a free, and release the lock. */
 static NOINLINE void refuse(const void *address, irq_state_t irq)
 {
     lock_release(&mm_lock, irq);
@@ -227,17 +236,11 @@ static NOINLINE void refuse(const void *address, irq_state_t irq)
         (void)mm_refuse(address);
 }
 
-static NOINLINE void retire(struct slab *slab, irq_state_t irq)
-{
-    slab_retire(slab);
-    lock_release(&mm_lock, irq);
-}
-
 static NOINLINE void free_blocks(struct page *page, void *first, irq_state_t irq)
 {
     size_t count = block_length(page, block_index(first));
 
-    counts.used -= count * OS_BLOCK_SIZE;
+    malloc_counts.used -= count * OS_BLOCK_SIZE;
     block_flip_tag(page, first, TAG_MALLOC);
     block_give(page, first, count, irq);
     lock_release(&mm_lock, irq);
@@ -245,9 +248,27 @@ static NOINLINE void free_blocks(struct page *page, void *first, irq_state_t irq
 
 static NOINLINE void free_pages(struct page *run, irq_state_t irq)
 {
-    counts.used -= (size_t)run->count * PAGE_SIZE;
+    malloc_counts.used -= (size_t)run->count * PAGE_SIZE;
     run->references = 0;
     run_free(run, irq);
+    lock_release(&mm_lock, irq);
+}
+
+#if CONFIG_CPUS > 1
+
+static ALWAYS_INLINE void free_object(struct slab *slab, void *object, irq_state_t irq)
+{
+    if (likely(cpu_cache_take_back(slab, object)))
+        lock_release(&mm_lock, irq);
+    else
+        refuse(object, irq);
+}
+
+#else
+
+static NOINLINE void retire(struct slab *slab, irq_state_t irq)
+{
+    slab_retire(slab);
     lock_release(&mm_lock, irq);
 }
 
@@ -259,15 +280,22 @@ static ALWAYS_INLINE void free_object(struct slab *slab, void *object, irq_state
         refuse(object, irq);
         return;
     }
-    counts.used -= slab->cache->stride;
+    malloc_counts.used -= slab->cache->stride;
     if (unlikely(slab_put(slab, bit)))
         retire(slab, irq);
     else
         lock_release(&mm_lock, irq);
 }
 
+#endif
+
 void backend_free(void *allocation)
 {
+#if CONFIG_CPUS > 1
+    if (likely(cpu_cache_put(allocation)))
+        return;
+#endif
+
     struct page *page = page_of(allocation);
     irq_state_t irq = lock_acquire(&mm_lock);
     unsigned tag = block_tag(page, allocation);
@@ -352,7 +380,7 @@ bool backend_resize(void *allocation, size_t size)
                     : size >= PAGE_SIZE / 2 && resize_pages(page, pages_for(size), irq);
 
     lock_breathe(&mm_lock, irq);
-    count_taken(size_at(page, allocation) - old);
+    malloc_count_taken(size_at(page, allocation) - old);
     lock_release(&mm_lock, irq);
     return done;
 }
@@ -367,13 +395,16 @@ void backend_stats(os_malloc_stats_t *stats)
 
     irq_state_t irq = lock_acquire(&mm_lock);
 
-    stats->used = counts.used;
-    stats->peak = counts.peak;
+    stats->used = malloc_counts.used;
+#if CONFIG_CPUS > 1
+    stats->used -= cpu_cache_bytes();
+#endif
+    stats->peak = malloc_counts.peak;
     stats->free = page_unpromised() * PAGE_SIZE + blocks.free * OS_BLOCK_SIZE;
     stats->largest_free = MAX(MIN(pages.largest_free, page_unpromised()) * PAGE_SIZE,
                               MIN(blocks.largest_free * OS_BLOCK_SIZE, LARGEST_IN_BLOCKS));
     for (const os_slab_cache_t *cache = classes; cache != classes + ARRAY_SIZE(classes); cache++) {
-        size_t objects = cache->slabs * slab_capacity(cache) - cache->used;
+        size_t objects = cache->slabs * slab_capacity(cache) - cache->used + cpu_cache_count(cache);
 
         stats->free += objects * cache->stride;
         if (objects != 0)
@@ -404,9 +435,13 @@ static const char *check_malloc(void)
              run += page_extent(run))
             if (run->state == PAGE_BLOCKS)
                 broken = check_tags(run);
+#if CONFIG_CPUS > 1
+    broken = broken ? broken : cpu_cache_check();
+#endif
     for (size_t i = 0; i < ARRAY_SIZE(classes); i++)
         in_slabs += classes[i].used * classes[i].stride;
-    return broken || in_slabs <= counts.used ? broken : "malloc counts less than its slabs hold";
+    return broken || in_slabs <= malloc_counts.used ? broken
+                                                    : "malloc counts less than its slabs hold";
 }
 
 const char *backend_check(void)
@@ -418,7 +453,10 @@ const char *backend_check(void)
 
 void backend_reset(void)
 {
-    counts.used = counts.peak = 0;
+#if CONFIG_CPUS > 1
+    cpu_cache_reset();
+#endif
+    malloc_counts.used = malloc_counts.peak = 0;
     for (os_slab_cache_t *cache = classes; cache != classes + ARRAY_SIZE(classes); cache++) {
         list_init(&cache->partial);
         cache->empty = cache->all.next = cache->reapable.next = NULL;

@@ -118,9 +118,20 @@ def _check_cache(memory: Memory, cache: Record, own: List[slabs.Slab]) -> None:
     require(_chain(memory, cache["empty"], what)
             == {slab.header.address for slab in own if slab.header["live"] == 0},
             f"{what} does not match the slabs", cache.address)
-    used = sum(len(slab.live_objects()) for slab in own)
+    used = sum(bin(slab.header["live"]).count("1") for slab in own)
     require((len(own), used) == (cache["slabs"], cache["used"]),
             f"the counters of {name} do not match its slabs", cache.address)
+
+
+def _check_cpu_caches(found: List[slabs.Slab]) -> None:
+    expected = {(at, slab.cache["stride"]) for slab in found for at in slab.cached_objects()}
+    for each in slabs.cpu_bins():
+        for at in each.objects:
+            require((at, each.size) in expected,
+                    f"the cache of CPU {each.cpu} holds what is not a free object", at)
+            expected.remove((at, each.size))
+    for at, _ in expected:
+        require(False, "an object is neither in use, nor free, nor in a CPU's cache", at)
 
 
 def check_slabs(memory: Memory) -> str:
@@ -141,6 +152,7 @@ def check_slabs(memory: Memory) -> str:
             by_cache[slab.cache.address].append(slab)
     for address, cache in memory.caches.items():
         _check_cache(memory, cache, by_cache[address])
+    _check_cpu_caches(found)
     return f"{counted(len(found), 'slab')} of {counted(len(memory.caches), 'cache')}"
 
 

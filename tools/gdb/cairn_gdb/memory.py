@@ -53,18 +53,23 @@ def _some(addresses: Iterable[int]) -> str:
                     + ["..."] * (len(first) > ADDRESSES_SHOWN))
 
 
+def _used_objects(cache: Record) -> int:
+    return cache["used"] - slabs.cached_count(cache)
+
+
 def _free_objects(cache: Record) -> int:
-    return cache["slabs"] * slabs.capacity(cache) - cache["used"]
+    return cache["slabs"] * slabs.capacity(cache) - _used_objects(cache)
 
 
 def _malloc_rows(memory: Memory, spare: int) -> List[Sequence[object]]:
     """`spare` is what malloc could have of the pages and blocks, in bytes."""
-    counts = variable("counts", "kernel/mm/malloc/slab.c")
-    if counts is None:
+    counts = variable("malloc_counts")
+    if counts is None or heap.malloc_heap():
         return []
     spare += sum(_free_objects(cache) * cache["stride"] for cache in memory.caches.values()
                  if slabs.serves_malloc(cache))
-    return [("malloc", "byte", counts["used"], spare, counts["peak"])]
+    cached = sum(each.size * len(each.objects) for each in slabs.cpu_bins())
+    return [("malloc", "byte", counts["used"] - cached, spare, counts["peak"])]
 
 
 @command("mem")
@@ -85,7 +90,7 @@ the used pages. What malloc has free includes the pages that no domain is promis
     rows: List[Sequence[object]] = [
         ("pages", f"{page_size()} bytes", pages["used"], usable - pages["used"], pages["peak"]),
         ("blocks", f"{block_size()} bytes", blocks["used"], free_blocks, blocks["peak"]),
-        ("slabs", "object", sum(cache["used"] for cache in caches),
+        ("slabs", "object", sum(map(_used_objects, caches)),
          sum(map(_free_objects, caches)), "-"),
         *_malloc_rows(memory, unpromised + free_blocks * block_size())]
     if core:
@@ -158,10 +163,10 @@ Usage: os slabs
 
 A line for each cache: the size of an object in bytes, the objects in use, free and in use at most,
 the slabs with their size in bytes, and the requests that failed. A cache of malloc appears at its
-first use."""
+first use. What CPUs have cached counts as free."""
     no_argument(argument)
-    rows = [(cache.text("name"), cache["size"], cache["used"], _free_objects(cache), cache["peak"],
-             cache["slabs"], cache["blocks"] * block_size(), cache["failures"])
+    rows = [(cache.text("name"), cache["size"], _used_objects(cache), _free_objects(cache),
+             cache["peak"], cache["slabs"], cache["blocks"] * block_size(), cache["failures"])
             for cache in Memory().caches.values()]
     if rows:
         _table("CACHE SIZE USED FREE PEAK SLABS SLAB-SIZE FAILED", rows)

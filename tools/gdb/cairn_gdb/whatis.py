@@ -66,7 +66,10 @@ def _in_slab(memory: Memory, stretch: Stretch, address: int) -> str:
     index = (address - objects.start) // objects.step
     if not 0 <= index < len(objects):
         return f"slab: the {'header' if index < 0 else 'unused end'} of a slab"
-    return _allocation(address, memory.of_object(slab.cache, objects[index]), slab.is_live(index))
+    cached = "".join(f", in the cache of CPU {each.cpu}" for each in slabs.cpu_bins(objects.step)
+                     if objects[index] in each.objects)
+    found = memory.of_object(slab.cache, objects[index])
+    return _allocation(address, found, slab.is_live(index)) + cached
 
 
 def _in_blocks(memory: Memory, address: int) -> Iterator[str]:
