@@ -62,12 +62,18 @@ static bool settle(os_event_t *event, irq_state_t irq)
     return !event->destroyed;
 }
 
+static int refuse(int reason, irq_state_t irq)
+{
+    sched_preempt(irq); /* settling may have woken somebody */
+    return reason;
+}
+
 int os_event_destroy(os_event_t *event)
 {
     const irq_state_t irq = sched_enter();
 
     if (!settle(event, irq))
-        return sched_leave(irq, OS_EINVAL);
+        return refuse(OS_EINVAL, irq);
     event->destroyed = true;
     while (CONFIG_CPUS > 1 && arch_irq_were_on(irq) && event->checkers)
         lock_breathe(&sched_lock, irq); /* the caller may be about to free it */
@@ -80,7 +86,7 @@ int os_event_set(os_event_t *event, uint32_t flags)
     const irq_state_t irq = sched_enter();
 
     if (!settle(event, irq))
-        return sched_leave(irq, OS_EINVAL);
+        return refuse(OS_EINVAL, irq);
     event->flags |= flags;
     event->checked = !event->checked;
     check_waiters(event, irq);
@@ -92,7 +98,7 @@ int os_event_clear(os_event_t *event, uint32_t flags)
     const irq_state_t irq = sched_enter();
 
     if (!settle(event, irq))
-        return sched_leave(irq, OS_EINVAL);
+        return refuse(OS_EINVAL, irq);
     event->flags &= ~flags;
     return sched_preempt(irq);
 }
@@ -107,16 +113,14 @@ static int wait_for(os_event_t *event, struct wish *wish, os_time_t timeout)
     const irq_state_t irq = sched_enter();
 
     if (!settle(event, irq))
-        return sched_leave(irq, OS_EINVAL);
+        return refuse(OS_EINVAL, irq);
     if (grant(event, wish))
         return sched_preempt(irq);
 
     const int refusal = wait_refusal(timeout, irq);
 
-    if (refusal) {
-        sched_preempt(irq); /* settling may have woken somebody */
-        return refusal;
-    }
+    if (refusal)
+        return refuse(refusal, irq);
     return wait_with(wish, &event->waiters[event->checked], timeout, WAIT_EVENT, irq);
 }
 

@@ -96,9 +96,12 @@ int os_queue_destroy(os_queue_t *queue)
 
     if (!queue || queue->capacity == 0)
         return sched_leave(irq, OS_EINVAL);
+
+    const bool allocated = queue->allocated; /* else a woken task may reuse it at once */
+
     queue->count = queue->capacity = 0;
     wait_abort_all(&queue->waiters, OS_EDESTROYED, irq);
-    if (queue->allocated)
+    if (allocated)
         os_block_free(queue);
     return sched_preempt(irq);
 }

@@ -23,7 +23,7 @@ static bool may_run_on(const os_task_t *task, const struct cpu *cpu)
 /* A task that is killed while it runs ends itself, at its CPU's next look. */
 static bool is_doomed(const os_task_t *task)
 {
-    return task->flags & TASK_KILLED;
+    return task->flags & TASK_DOOMED;
 }
 
 static bool may_stay(const struct cpu *cpu)
@@ -100,7 +100,8 @@ static void place(void)
     }
     for_each_cpu (cpu) {
         if (cpu->next == cpu->current) {
-            cpu->gives_way = false;
+            /* Nobody wants its turn, unless it is only the scheduler lock that keeps them out. */
+            cpu->gives_way = cpu->gives_way && cpu->current->sched_locks;
         } else if (cpu != arch_cpu() && !cpu->poked) {
             cpu->poked = true;
             arch_cpu_poke(cpu);

@@ -206,14 +206,26 @@ int os_task_create(os_task_t **task, const os_task_config_t *config)
     return launch(created);
 }
 
+static bool is_told_to_leave(const os_task_t *task)
+{
+    return task->state == TASK_SUSPENDED || task->flags & TASK_DOOMED;
+}
+
+/* One that puts off its own leaving must not wait for another's, who may be doing the same. */
+static bool can_await(irq_state_t irq)
+{
+    const os_task_t *self = current_task();
+
+    return arch_irq_were_on(irq) && !(self->sched_locks && is_told_to_leave(self));
+}
+
 void task_await_leaving(const os_task_t *task, const struct cpu *cpu, irq_state_t irq)
 {
     sched_preempt(irq);
     (void)sched_enter();
 
     /* It is only looked at while it runs: once off the CPU it may have been freed. */
-    while (arch_irq_were_on(irq) && cpu->current == task &&
-           (task->state == TASK_SUSPENDED || task->flags & TASK_KILLED) && cpu != arch_cpu())
+    while (can_await(irq) && cpu->current == task && is_told_to_leave(task) && cpu != arch_cpu())
         lock_breathe(&sched_lock, irq);
 }
 

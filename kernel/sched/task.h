@@ -13,6 +13,7 @@ enum {
     TASK_JOINING = 1 << 4, /* it has claimed the task in its wait_data */
     TASK_CHARGED = 1 << 5, /* allocated from a domain */
     TASK_GUARDED = 1 << 6, /* the task starts its allocation, and the stack is mapped elsewhere */
+    TASK_DOOMED = 1 << 7,  /* killed while it ran on another CPU, which is to end it */
 };
 
 /* Starts the idle task and one that runs `entry`, and gives the CPU to them. */

@@ -61,6 +61,8 @@ void task_exit_locked(int status, irq_state_t irq)
     if (!stack_is_intact(task, arch_sp()))
         stack_overflowed(task);
     if (living_tasks == 1) {
+        if (CONFIG_CPUS > 1)
+            task->flags &= ~TASK_DOOMED; /* it has yet to see the program out */
         sched_leave(irq, OS_OK);
         application_exit(0);
     }
@@ -104,6 +106,7 @@ int os_task_kill(os_task_t *task)
     const unsigned id = task->id;
 
     if (CONFIG_CPUS > 1 && cpu_running(task)) {
+        task->flags |= TASK_DOOMED;
         task_await_leaving(task, cpu_running(task), irq);
     } else {
         end(task, OS_EKILLED);
