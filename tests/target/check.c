@@ -8,7 +8,11 @@
 #include <os/page.h>
 #include <os/system.h>
 
+#include "kernel/sched/wait.h"
 #include "lib/string.h"
+
+/* Of a millisecond or more each. This only ends a hang. */
+enum { MOST_NAPS = 30000 };
 
 static const char *running;
 static char notes[48];
@@ -28,6 +32,13 @@ void check_equal(int line, const char *what, int64_t actual, int64_t expected)
     check_failed(line, what);
 }
 
+void check_nap(int line, const char *what, unsigned naps)
+{
+    if (VIRTUAL_TIME || naps == MOST_NAPS)
+        check_failed(line, what);
+    CHECK_OK(os_sleep(OS_MS(1)));
+}
+
 void note(char letter)
 {
     const unsigned at = __atomic_fetch_add(&note_count, 1, __ATOMIC_RELAXED);
@@ -42,14 +53,19 @@ int note_and_end(void *letter)
     return 0;
 }
 
+void await_notes(size_t count)
+{
+    CHECK_SOON(VIRTUAL_TIME || strlen(notes) >= count);
+}
+
 void check_notes(int line, const char *expected)
 {
-    notes[note_count] = '\0';
+    if (strcmp(notes, expected) != 0) {
+        os_printf("got \"%s\", expected \"%s\"\n", notes, expected);
+        check_failed(line, "the order of events");
+    }
+    memset(notes, 0, note_count);
     note_count = 0;
-    if (strcmp(notes, expected) == 0)
-        return;
-    os_printf("got \"%s\", expected \"%s\"\n", notes, expected);
-    check_failed(line, "the order of events");
 }
 
 size_t free_bytes(void)
@@ -73,14 +89,18 @@ static unsigned task_count(void)
     return count;
 }
 
-void check_run(const char *name, void (*test)(void))
+void check_run(const char *name, void (*test)(void), unsigned affinity)
 {
+    CHECK_OK(os_task_set_affinity(os_task_self(), affinity));
+
     const size_t bytes = free_bytes();
     const unsigned tasks = task_count();
 
     running = name;
     test();
     CHECK_NOTES("");
+    if (affinity == OS_CPU_ANY) /* a detached task may still be on its way out */
+        CHECK_SOON(task_count() == tasks);
     CHECK_EQUAL(task_count(), tasks);
     CHECK_EQUAL(free_bytes(), bytes);
     CHECK_EQUAL(os_task_priority(os_task_self()), OS_PRIORITY_MAIN);
@@ -91,6 +111,8 @@ os_task_t *spawn_with(os_task_config_t config)
 {
     os_task_t *task;
 
+    if (config.affinity == OS_CPU_ANY)
+        config.affinity = os_task_self()->affinity;
     CHECK_OK(os_task_create(&task, &config));
     return task;
 }
@@ -115,6 +137,22 @@ void settle(void)
 
     CHECK_OK(os_task_set_priority(self, OS_PRIORITY_MIN));
     CHECK_OK(os_task_set_priority(self, priority));
+}
+
+void hurry(os_task_t *task)
+{
+    if (VIRTUAL_TIME)
+        return;
+
+    const irq_state_t irq = sched_enter();
+
+    if (timeout_is_pending(&task->timeout)) {
+        timeout_cancel(&task->timeout);
+        timeout_add(&task->timeout, os_time_now());
+    }
+    while (timeout_is_pending(&task->timeout))
+        lock_breathe(&sched_lock, irq);
+    sched_leave(irq, OS_OK);
 }
 
 void spin_for(os_time_t duration)

@@ -6,14 +6,14 @@
 
 static os_timer_t timer;
 static void (*extra)(void);
-static unsigned strikes;
+static volatile unsigned strikes;
 
 static void strike(void *arg)
 {
     (void)arg;
     if (extra)
         extra();
-    CHECK_OK(os_timer_start(&timer, OS_US(1) + ++strikes * 37 % 1500, 0));
+    CHECK_OK(os_timer_start(&timer, OS_US(VIRTUAL_TIME ? 1 : 200) + ++strikes * 37 % 1500, 0));
 }
 
 void storm_start(void (*also)(void))
@@ -22,6 +22,11 @@ void storm_start(void (*also)(void))
     strikes = 0;
     CHECK_OK(os_timer_init(&timer, strike, NULL));
     CHECK_OK(os_timer_start(&timer, 0, 0));
+}
+
+unsigned storm_strikes(void)
+{
+    return strikes;
 }
 
 unsigned storm_stop(void)

@@ -12,6 +12,7 @@ enum { ROUNDS = 700, STACK = ARCH_MIN_STACK + (LITTLE_RAM ? 72 : 128) * sizeof(u
 
 static os_sem_t wake_up;
 static volatile bool finished;
+static volatile int preemptions;
 
 static bool interrupts_are_on(void)
 {
@@ -26,11 +27,17 @@ static uintptr_t next_seed(uintptr_t seed)
     return seed * (uintptr_t)6364136223846793005ULL + 1;
 }
 
+/* In the host's time there is no telling how many rounds that takes. */
+static bool storm_was_enough(void)
+{
+    return preemptions > 10 && storm_strikes() > 30;
+}
+
 static int hold_and_yield(void *fp)
 {
     uintptr_t seed = (uintptr_t)os_task_self();
 
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < ROUNDS || !(VIRTUAL_TIME || storm_was_enough()); round++) {
         seed = next_seed(seed);
         CHECK_EQUAL(registers_changed(seed, fp, NULL), 0);
         CHECK_EQUAL(registers_changed(~seed, fp, os_task_yield), 0);
@@ -46,13 +53,11 @@ static int await_handler(void)
 
 static int preempt(void *fp)
 {
-    int rounds = 0;
-
-    for (uintptr_t seed = 1; !finished; seed = next_seed(seed), rounds++) {
+    for (uintptr_t seed = 1; !finished; seed = next_seed(seed), preemptions++) {
         CHECK_EQUAL(registers_changed(seed, fp, await_handler), 0);
         CHECK(interrupts_are_on());
     }
-    return rounds;
+    return 0;
 }
 
 static void wake_now_and_then(void)
@@ -79,6 +84,7 @@ static os_task_t *start(int priority, int (*entry)(void *), bool fp)
 static void run_storm(void (*handler)(void), bool preempter_uses_fp)
 {
     finished = false;
+    preemptions = 0;
     CHECK_OK(os_sem_init(&wake_up, 0, 1));
 
     os_task_t *preempter = start(HIGH, preempt, preempter_uses_fp);
@@ -90,8 +96,9 @@ static void run_storm(void (*handler)(void), bool preempter_uses_fp)
     for (int i = 0; i < 3; i++)
         join(holders[i]);
     finished = true;
-    CHECK(join(preempter) > 10);
-    CHECK(storm_stop() > 30);
+    join(preempter);
+    storm_stop();
+    CHECK(storm_was_enough());
 }
 
 static void registers_survive_a_fast_timer_and_yields(void)
@@ -104,6 +111,29 @@ static void registers_survive_a_handler_that_uses_fp(void)
 {
     run_storm(use_fp_and_wake, false);
     run_storm(use_fp_and_wake, true);
+}
+
+static int move_on(void)
+{
+    return os_task_set_affinity(os_task_self(), OS_CPU((os_cpu_self() + 1) % os_cpu_count()));
+}
+
+static int hold_and_move(void *fp)
+{
+    for (uintptr_t round = 0; round < 20; round++)
+        CHECK_EQUAL(registers_changed(next_seed((uintptr_t)os_task_self() + round), fp, move_on),
+                    0);
+    return 0;
+}
+
+static void registers_follow_a_task_to_another_cpu(void)
+{
+    os_task_t *movers[3];
+
+    for (int i = 0; i < 3; i++)
+        movers[i] = start(LOW, hold_and_move, i > 0);
+    for (int i = 0; i < 3; i++)
+        join(movers[i]);
 }
 
 static int use_fresh_fpu(void *arg)
@@ -165,6 +195,7 @@ void test_registers(void)
 {
     RUN(registers_survive_a_fast_timer_and_yields);
     RUN(registers_survive_a_handler_that_uses_fp);
+    RUN(registers_follow_a_task_to_another_cpu);
     RUN(fpu_is_clean_in_a_new_task);
     RUN(task_resumed_by_a_handler_has_interrupts_on);
 }

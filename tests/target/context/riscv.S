@@ -5,6 +5,13 @@
 #define FREE 1, 5, 6, 7, 10, 11, 12, 13, 14, 15, 16, 17, 28, 29, 30, 31
 #define FREE_FP 0, 2, 3, 4, FREE
 
+/* gp belongs to the CPU, and so changes when a task moves. */
+#if CONFIG_CPUS > 1
+#define FIXED 2, 4
+#else
+#define FIXED 2, 3, 4
+#endif
+
 /* The frame: the caller's registers, ours after the wait, and the arguments. */
 #define OLD(n) ((n) * WORD)(sp)
 #define NEW(n) ((32 + (n)) * WORD)(sp)
@@ -83,7 +90,7 @@ function registers_changed
     li      a0, 0
     LOAD    a1, SEED
     LOAD    a2, CALL
-    .irp n, 2, 3, 4
+    .irp n, FIXED
     LOAD    t0, NEW(\n)
     LOAD    t1, OLD(\n)
     count

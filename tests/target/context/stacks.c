@@ -17,7 +17,7 @@ static os_sem_t wake_up;
 /* Runs a task on the least that os_task_init() accepts, and checks that it stays inside. */
 static int run_on_smallest(size_t offset, int (*entry)(void *))
 {
-    const os_task_config_t config = {.entry = entry, .priority = LOW};
+    const os_task_config_t config = {.entry = entry, .priority = LOW, .affinity = OS_CPU(0)};
     char *memory = os_block_alloc(MEMORY), *stack = memory + FENCE + offset;
     size_t size = 0;
     int result;
@@ -111,7 +111,8 @@ static void smallest_stack_survives_interrupts_waits_and_exit(void)
 
     storm_start(wake);
     CHECK_EQUAL(run_on_smallest(0, block_in_many_ways), 0);
-    CHECK(storm_stop() > 30);
+    CHECK_SOON(storm_strikes() > 30);
+    storm_stop();
     settle();
     CHECK_OK(os_sem_destroy(&wake_up));
     join(preempter);

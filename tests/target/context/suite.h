@@ -9,6 +9,9 @@ void storm_start(void (*also)(void));
 /* Gives how many there were. */
 unsigned storm_stop(void);
 
+/* How often it has struck so far. */
+unsigned storm_strikes(void);
+
 void test_registers(void);
 void test_thread_local(void);
 void test_stacks(void);

@@ -52,6 +52,6 @@ static void copy_is_aligned_and_fresh_on_any_stack(void)
 
 void test_thread_local(void)
 {
-    RUN(each_task_has_its_own_fresh_copy);
+    RUN_ANYWHERE(each_task_has_its_own_fresh_copy);
     RUN(copy_is_aligned_and_fresh_on_any_stack);
 }

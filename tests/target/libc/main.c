@@ -123,11 +123,17 @@ static void clocks_count_from_the_reset(void)
     const clock_t before = clock();
 
     os_sleep(OS_SEC(2));
-    CHECK_EQUAL((clock() - before) / (CLOCKS_PER_SEC / 10), 20);
+    CHECK((clock() - before) / (CLOCKS_PER_SEC / 10) >= 20);
+    CHECK_TIMELY((clock() - before) / (CLOCKS_PER_SEC / 10) == 20);
     CHECK(times(&used) > before && used.tms_utime > before);
+
+    const os_time_t earliest = os_time_now() / OS_SEC(1);
+
     CHECK_EQUAL(gettimeofday(&now, NULL), 0);
-    CHECK_EQUAL(now.tv_sec, os_time_now() / OS_SEC(1));
-    CHECK_EQUAL(time(NULL), now.tv_sec);
+
+    const time_t seconds = time(NULL);
+
+    CHECK(earliest <= now.tv_sec && now.tv_sec <= seconds && seconds <= os_time_now() / OS_SEC(1));
 }
 
 static volatile sig_atomic_t caught;

@@ -1,11 +1,12 @@
 /* Tasks that preempt one another and the timer's interrupt, all allocating from every layer. */
+#include <os/timer.h>
+
 #include "check.h"
-#include "kernel/sched/sched.h"
-#include "kernel/sched/timeout.h"
 #include "layers.h"
 #include "suite.h"
 
 enum { TASKS = 3, WORKERS = TASKS + 1, SLOTS = LAYER_LIVE / WORKERS, STEPS = 4000 };
+enum { COLLISIONS = 200, LEAST_PAUSE = VIRTUAL_TIME ? 500 : 200000 /* ns */ };
 
 /* Where RAM cannot hold all the layers' allocations at once, they take turns in groups. */
 enum { GROUPS = LITTLE_RAM ? 3 : 1, STACK = LITTLE_RAM ? 608 : 0 };
@@ -22,9 +23,9 @@ static struct worker {
 } workers[WORKERS];
 
 static unsigned group;
-static struct os_timeout timer;
-static volatile unsigned inside; /* tasks that are in the middle of a call */
-static unsigned collisions;      /* how often the interrupt found one so */
+static os_timer_t timer;
+static volatile unsigned inside;     /* tasks that are in the middle of a call */
+static volatile unsigned collisions; /* how often the interrupt found one so */
 
 static size_t random_below(struct worker *worker, size_t limit)
 {
@@ -67,7 +68,7 @@ static int work(void *arg)
 {
     struct worker *worker = arg;
 
-    while (worker->steps < STEPS) {
+    while (worker->steps < STEPS || (!VIRTUAL_TIME && collisions <= COLLISIONS)) {
         __atomic_fetch_add(&inside, 1, __ATOMIC_RELAXED);
         step(worker);
         __atomic_fetch_sub(&inside, 1, __ATOMIC_RELAXED);
@@ -75,25 +76,13 @@ static int work(void *arg)
     return 0;
 }
 
-static void on_timer(struct os_timeout *timeout)
+static void on_timer(void *arg)
 {
-    struct worker *worker = &workers[TASKS];
+    struct worker *worker = arg;
 
     collisions += inside > 1;
     step(worker);
-    timeout_add(timeout, os_time_now() + 500 + (os_time_t)random_below(worker, 5000));
-}
-
-static void set_timer(bool on)
-{
-    const irq_state_t irq = sched_enter();
-
-    timer.expire = on_timer;
-    if (on)
-        timeout_add(&timer, os_time_now());
-    else
-        timeout_cancel(&timer);
-    sched_leave(irq, OS_OK);
+    CHECK_OK(os_timer_start(&timer, LEAST_PAUSE + (os_time_t)random_below(worker, 5000), 0));
 }
 
 static void release_all(struct worker *worker)
@@ -118,11 +107,12 @@ static void tasks_and_an_interrupt_allocate_at_once(void)
                                                  .priority = LOW,
                                                  .stack_size = STACK,
                                                  .time_slice = OS_US(100)});
-    set_timer(true);
+    CHECK_OK(os_timer_init(&timer, on_timer, &workers[TASKS]));
+    CHECK_OK(os_timer_start(&timer, 0, 0));
     for (unsigned i = 0; i < TASKS; i++)
         join(tasks[i]);
-    set_timer(false);
-    CHECK(collisions > 200);
+    CHECK_OK(os_timer_stop(&timer));
+    CHECK(collisions > COLLISIONS);
     layers_check();
     for (unsigned i = 0; i < WORKERS; i++)
         release_all(&workers[i]);
@@ -132,5 +122,5 @@ static void tasks_and_an_interrupt_allocate_at_once(void)
 void test_contention(void)
 {
     for (group = 0; group < GROUPS; group++)
-        RUN(tasks_and_an_interrupt_allocate_at_once);
+        RUN_ANYWHERE(tasks_and_an_interrupt_allocate_at_once);
 }

@@ -81,7 +81,7 @@ static int own_stack_is_safe(void *arg)
 static void a_task_is_charged_to_its_domain(void)
 {
     const os_task_config_t config = {
-        .entry = own_stack_is_safe, .priority = LOW, .domain = &domain};
+        .entry = own_stack_is_safe, .priority = LOW, .domain = &domain, .affinity = OS_CPU(0)};
     const size_t pages = CONFIG_TASK_STACK / os_page_size() + 1;
     os_task_t *task;
 

@@ -87,15 +87,32 @@ static void ceiling_refuses_the_more_urgent(void)
 }
 
 #ifndef __linux__ /* where the order depends on the number of CPUs, and readers go first */
+#include <os/task.h>
+
 static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
+static os_task_t *_Atomic newcomer;
 
 /* Odd digits read, and even ones write. */
 static void *pass_through(void *digit)
 {
+    newcomer = os_task_self();
     OK((long)digit % 2 ? pthread_rwlock_rdlock(&rwlock) : pthread_rwlock_wrlock(&rwlock));
     turn = turn * 10 + (int)(long)digit;
     OK(pthread_rwlock_unlock(&rwlock));
     return NULL;
+}
+
+static pthread_t queue_up(int priority, void *digit)
+{
+    os_task_info_t info;
+
+    newcomer = NULL;
+
+    const pthread_t thread = start_at(priority, pass_through, digit);
+
+    while (os_task_info(newcomer, &info) != OS_OK || info.state != OS_TASK_STATE_WAITING)
+        OK(os_sleep(OS_MS(1)));
+    return thread;
 }
 
 static void writers_go_first_among_equals(void)
@@ -104,8 +121,8 @@ static void writers_go_first_among_equals(void)
         turn = 0;
         OK(pthread_rwlock_wrlock(&rwlock));
 
-        const pthread_t reader = start_at(7 + urgent, pass_through, (void *)1);
-        const pthread_t writer = start_at(7, pass_through, (void *)2);
+        const pthread_t reader = queue_up(7 + urgent, (void *)1);
+        const pthread_t writer = queue_up(7, (void *)2);
 
         OK(pthread_rwlock_unlock(&rwlock));
         finish(reader);

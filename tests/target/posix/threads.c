@@ -173,6 +173,30 @@ static void tasks_are_threads_too(void)
     EQUAL(count, 6);
     EQUAL(pthread_getschedparam(id, &policy, &param), ESRCH);
 }
+
+static void yield_and_append(void *digit)
+{
+    OK(sched_yield());
+    append(digit);
+}
+
+static int use_a_key_and_die(void *digit)
+{
+    OK(pthread_setspecific(key, digit));
+    return os_task_kill(os_task_self());
+}
+
+static void task_that_kills_itself_finishes_its_destructors(void)
+{
+    os_task_t *task;
+
+    count = 0;
+    OK(pthread_key_delete(key));
+    OK(pthread_key_create(&key, yield_and_append));
+    OK(os_task_create(&task, &(os_task_config_t){.entry = use_a_key_and_die, .arg = (void *)8}));
+    EQUAL(os_task_join(task, NULL, OS_FOREVER), OS_EKILLED);
+    EQUAL(count, 8);
+}
 #endif
 
 void test_threads(void)
@@ -186,5 +210,6 @@ void test_threads(void)
     RUN(once_holds_back_other_callers);
 #ifndef __linux__
     RUN(tasks_are_threads_too);
+    RUN(task_that_kills_itself_finishes_its_destructors);
 #endif
 }

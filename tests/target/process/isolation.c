@@ -130,16 +130,16 @@ static void a_1_khz_task_misses_no_period(void)
     kill_and_finish(hog);
     hog_is_gone = true;
     join(clock);
-    CHECK(worst < OS_US(20));
+    CHECK_TIMELY(worst < OS_US(20));
 }
 
 void test_isolation(void)
 {
-    RUN(each_fault_is_named);
-    RUN(pages_are_fresh_and_end_at_the_limit);
-    RUN(registers_are_fresh_and_kept);
-    RUN(calls_check_their_arguments);
-    RUN(random_calls_are_survived);
-    RUN(an_endless_loop_shares_with_its_equals);
-    RUN(a_1_khz_task_misses_no_period);
+    RUN_ANYWHERE(each_fault_is_named);
+    RUN_ANYWHERE(pages_are_fresh_and_end_at_the_limit);
+    RUN_ANYWHERE(registers_are_fresh_and_kept);
+    RUN_ANYWHERE(calls_check_their_arguments);
+    RUN_ANYWHERE(random_calls_are_survived);
+    RUN_ANYWHERE(an_endless_loop_shares_with_its_equals);
+    RUN_ANYWHERE(a_1_khz_task_misses_no_period);
 }

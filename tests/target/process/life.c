@@ -24,21 +24,28 @@ static void a_thousand_lose_no_page(void)
     CHECK(!os_page_check() && !os_domain_check());
 }
 
+static void dismiss_doubler(void)
+{
+    CHECK_OK(os_queue_send(&inbox, &(long){0}, OS_FOREVER));
+}
+
 static void memory_returns_before_the_wait(void)
 {
     const size_t before = free_bytes();
-    const unsigned pid = start_with((os_process_config_t){.guarantee = 50}, "count", 0);
+    const unsigned pid = start_with((os_process_config_t){.guarantee = 50}, "doubler", 0);
     os_process_info_t info;
     os_domain_stats_t domain;
 
     CHECK_OK(os_process_next(0, &info));
     CHECK(info.state == OS_PROCESS_RUNNING && info.pages > 16);
     CHECK_EQUAL(os_process_wait(pid, NULL, OS_NO_WAIT), OS_ETIMEDOUT);
+    dismiss_doubler();
     os_sleep(OS_MS(5));
-    CHECK(before - free_bytes() <= 1024);
+    CHECK_SOON(os_process_next(0, &info) == OS_OK && info.state == OS_PROCESS_EXITED);
+    CHECK_SOON(before - free_bytes() <= 1024);
     CHECK_EQUAL(os_domain_next(0, &domain), OS_ENOENT);
     CHECK_OK(os_process_kill(pid));
-    CHECK_EQUAL(status_of(pid), 42);
+    CHECK_EQUAL(status_of(pid), 0);
     CHECK_EQUAL(os_process_wait(pid, NULL, OS_NO_WAIT), OS_ENOENT);
 }
 
@@ -96,12 +103,13 @@ static os_page_info_t text_of(unsigned pid)
 
 static void instances_share_their_text(void)
 {
-    const unsigned first = start("doze"), second = start("count");
+    const unsigned first = start("doze"), second = start("doubler");
 
     CHECK_EQUAL(text_of(first).physical, text_of(second).physical);
     CHECK_EQUAL(text_of(first).references, 2);
     kill_and_finish(first);
-    CHECK_EQUAL(status_of(second), 42);
+    dismiss_doubler();
+    CHECK_EQUAL(status_of(second), 0);
 }
 
 static void a_task_and_a_process_work_together(void)
@@ -110,10 +118,10 @@ static void a_task_and_a_process_work_together(void)
 
     for (long value = 20, answer; value > 0; value--) {
         CHECK_OK(os_queue_send(&inbox, &value, OS_FOREVER));
-        CHECK_OK(os_queue_receive(&outbox, &answer, OS_SEC(1)));
+        CHECK_OK(os_queue_receive(&outbox, &answer, DISTANT(OS_SEC(1))));
         CHECK_EQUAL(answer, 2 * value);
     }
-    CHECK_OK(os_queue_send(&inbox, &(long){0}, OS_FOREVER));
+    dismiss_doubler();
     CHECK_EQUAL(status_of(pid), 0);
 }
 
@@ -136,7 +144,7 @@ static void kill_ends_it_in_every_state(void)
     for (int i = 0; i < 2; i++)
         CHECK_OK(os_queue_send(&inbox, &value, OS_FOREVER));
     os_sleep(OS_MS(1));
-    CHECK(outbox.waiters.first);
+    CHECK_SOON(outbox.waiters.first);
     kill_and_finish(sender);
     CHECK_OK(os_queue_receive(&outbox, &value, OS_NO_WAIT));
     CHECK_EQUAL(os_queue_count(&outbox), 0);
@@ -148,7 +156,7 @@ static void kill_is_not_missed_on_the_way_to_a_wait(void)
     const os_process_config_t small = {.priority = LOW, .stack_size = 8192};
     bool waited = false;
 
-    for (os_time_t delay = 0; !waited; delay += 50) {
+    for (os_time_t delay = 0; !waited; delay += VIRTUAL_TIME ? 50 : 50 + delay / 4) {
         const unsigned pid = start_with(small, "doze", 0);
         os_task_info_t task;
 
@@ -171,13 +179,13 @@ static void a_starved_process_can_be_killed(void)
 
 void test_life(void)
 {
-    RUN(memory_returns_before_the_wait);
-    RUN(every_limit_too_small_is_refused_cleanly);
-    RUN(wrong_requests_are_refused);
-    RUN(instances_share_their_text);
-    RUN(a_task_and_a_process_work_together);
-    RUN(kill_ends_it_in_every_state);
-    RUN(kill_is_not_missed_on_the_way_to_a_wait);
-    RUN(a_starved_process_can_be_killed);
-    RUN(a_thousand_lose_no_page);
+    RUN_ANYWHERE(memory_returns_before_the_wait);
+    RUN_ANYWHERE(every_limit_too_small_is_refused_cleanly);
+    RUN_ANYWHERE(wrong_requests_are_refused);
+    RUN_ANYWHERE(instances_share_their_text);
+    RUN_ANYWHERE(a_task_and_a_process_work_together);
+    RUN_ANYWHERE(kill_ends_it_in_every_state);
+    RUN_ANYWHERE(kill_is_not_missed_on_the_way_to_a_wait);
+    RUN_ANYWHERE(a_starved_process_can_be_killed);
+    RUN_ANYWHERE(a_thousand_lose_no_page);
 }

@@ -24,7 +24,7 @@ static int perform(char step)
     if (step >= 'a' && step <= 'c')
         return os_mutex_unlock(&mutexes[step - 'a']);
     if (step == 'T')
-        return os_mutex_lock(MUTEX('A'), SOON);
+        return os_mutex_lock(MUTEX('A'), DISTANT(SOON));
     if (step == 'W')
         return os_cond_wait(&actors_cond, MUTEX('A'), OS_FOREVER);
     if (step == '.')

@@ -44,7 +44,7 @@ static void signaller_that_preempts_at_the_unlock_is_heard(void)
 
     os_task_t *signaller = spawn(ABOVE_MAIN, lock_and_signal, NULL);
 
-    CHECK_OK(os_cond_wait(cond, mutex, OS_SEC(1)));
+    CHECK_OK(os_cond_wait(cond, mutex, DISTANT(OS_SEC(1))));
     CHECK_OK(join(signaller));
     CHECK_OK(os_mutex_unlock(mutex));
     CHECK_OK(os_mutex_unlock(mutex));
@@ -69,7 +69,7 @@ static bool preempt_the_wait(unsigned steps)
     os_task_t *signaller = spawn(ABOVE_MAIN, sleep_and_signal, &began);
 
     dawdle(steps);
-    CHECK_OK(os_cond_wait(cond, mutex, OS_SEC(1)));
+    CHECK_OK(os_cond_wait(cond, mutex, DISTANT(OS_SEC(1))));
     CHECK_OK(os_mutex_unlock(mutex));
     CHECK_OK(join(signaller));
     return began;

@@ -8,7 +8,7 @@
 
 static int sleep_and_note(void *letter)
 {
-    CHECK_OK(os_sleep(SOON));
+    CHECK_OK(os_sleep(DISTANT(SOON)));
     return note_and_end(letter);
 }
 
@@ -55,6 +55,7 @@ static void scheduler_lock_defers_tasks_but_not_handlers(void)
 
     in_handler(note_letter, (void *)"h");
     spin_for(2 * SOON);
+    hurry(sleeper);
     os_critical_exit(os_critical_enter());
     CHECK_OK(os_sched_unlock());
     note('m');

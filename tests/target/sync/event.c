@@ -38,8 +38,8 @@ const struct kind event_kind = {"a flag", open_clear, take_top, set_top, .destro
 static int wait_as_told(void *wish)
 {
     uint32_t got;
-    const int result =
-        os_event_wait(&event, (uintptr_t)wish >> 8, (uint8_t)(uintptr_t)wish, &got, OS_SEC(1));
+    const int result = os_event_wait(&event, (uintptr_t)wish >> 8, (uint8_t)(uintptr_t)wish, &got,
+                                     DISTANT(OS_SEC(1)));
 
     return result ? result : (int)got;
 }
@@ -127,7 +127,7 @@ static bool set_under_fire(unsigned steps)
 static void handler_that_interrupts_a_set_comes_after_it(void)
 {
     sweep(set_under_fire);
-    CHECK(midway_count > 0);
+    CHECK_TIMELY(midway_count > 0);
 }
 
 static void check_unusable(os_event_t *bad)

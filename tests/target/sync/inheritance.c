@@ -91,6 +91,7 @@ static void chain_follows_a_time_out(void)
 {
     form_chain("T");
     spin_for(2 * SOON); /* high has not run again yet, and must not need to */
+    hurry(high);
     check_chain_without_high();
     CHECK_EQUAL(join(high), OS_ETIMEDOUT);
 }

@@ -95,9 +95,12 @@ static void every_vacant_line_takes_a_handler(void)
     CHECK_EQUAL(os_irq_attach(OS_IRQ_SOFTWARE, NULL, NULL), OS_EINVAL);
 }
 
-static void meddle_with_idle(void *unused)
+static void meddle_with_idle(void *timer)
 {
-    (void)unused;
+    if (os_task_self()->priority >= OS_PRIORITY_MIN) { /* main() is not asleep yet */
+        CHECK_OK(os_timer_start(timer, SOON, 0));
+        return;
+    }
     CHECK_EQUAL(os_task_suspend(os_task_self()), OS_EINVAL);
     CHECK_EQUAL(os_task_set_priority(os_task_self(), HIGH), OS_EINVAL);
     note('h');
@@ -107,10 +110,10 @@ static void handler_cannot_stop_or_raise_the_idle_task(void)
 {
     os_timer_t timer;
 
-    CHECK_OK(os_timer_init(&timer, meddle_with_idle, NULL));
+    CHECK_OK(os_timer_init(&timer, meddle_with_idle, &timer));
     CHECK_OK(os_timer_start(&timer, SOON, 0));
     CHECK_OK(os_sleep(2 * SOON));
-    CHECK_NOTES("h");
+    CHECK_NOTES_SOON("h");
 }
 
 void test_irq(void)

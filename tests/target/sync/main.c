@@ -15,7 +15,7 @@ static bool play(bool (*round)(unsigned), unsigned steps)
     return round(steps);
 }
 
-void sweep(bool (*round)(unsigned steps))
+static void sweep_closely(bool (*round)(unsigned steps))
 {
     unsigned early = 0, late = 1024;
 
@@ -29,6 +29,17 @@ void sweep(bool (*round)(unsigned steps))
     }
     CHECK(late > 2 * SWEEP_REACH);
     for (unsigned steps = late - 2 * SWEEP_REACH; steps < late + SWEEP_REACH; steps++)
+        play(round, steps);
+}
+
+void sweep(bool (*round)(unsigned steps))
+{
+    if (VIRTUAL_TIME) {
+        sweep_closely(round);
+        return;
+    }
+    /* No two rounds are alike in the host's time, so there is no meeting point to find. */
+    for (unsigned steps = 0; steps < MOST_STEPS / 4; steps += 256 + steps / 4)
         play(round, steps);
 }
 

@@ -15,7 +15,7 @@ static int pass_through(os_time_t timeout)
 static void let_through(void)
 {
     CHECK_OK(os_mutex_unlock(mutex));
-    CHECK_OK(os_mutex_lock(mutex, OS_SEC(1)));
+    CHECK_OK(os_mutex_lock(mutex, DISTANT(OS_SEC(1))));
 }
 
 static int destroy(void)
@@ -45,6 +45,7 @@ static void misuse_changes_nothing(void)
     os_task_t *locked_out = act(HIGH, "BbT");
 
     CHECK_OK(os_sleep(2 * SOON));
+    hurry(locked_out);
     CHECK_EQUAL(join(locked_out), OS_ETIMEDOUT);
     CHECK_OK(os_mutex_unlock(mutex));
     CHECK_EQUAL(os_mutex_unlock(mutex), OS_EPERM);
@@ -100,7 +101,7 @@ static void recursion_has_a_limit(void)
 
 static void check_told_once(os_mutex_t *orphan)
 {
-    CHECK_EQUAL(os_mutex_lock(orphan, OS_SEC(1)), OS_EOWNERDEAD);
+    CHECK_EQUAL(os_mutex_lock(orphan, DISTANT(OS_SEC(1))), OS_EOWNERDEAD);
     CHECK_OK(os_mutex_unlock(orphan));
     CHECK_EQUAL(os_mutex_unlock(orphan), OS_EPERM);
     CHECK_OK(os_mutex_lock(orphan, OS_NO_WAIT));
@@ -127,7 +128,7 @@ static void owner_ends_and_only_the_next_waiter_is_told(void)
     os_task_t *later = act(MEDIUM, "Aa");
 
     CHECK_OK(os_task_resume(owner));
-    CHECK_EQUAL(os_mutex_lock(mutex, OS_SEC(1)), OS_EOWNERDEAD);
+    CHECK_EQUAL(os_mutex_lock(mutex, DISTANT(OS_SEC(1))), OS_EOWNERDEAD);
     CHECK_OK(os_mutex_unlock(mutex));
     CHECK_OK(join(later));
     CHECK_OK(join(owner));

@@ -87,17 +87,18 @@ static void order_follows_priority_changes_and_kills(void)
 
 static void first_of_wake_up_and_time_out_stands(void)
 {
-    const os_time_t timeout = SOON;
+    const os_time_t timeout = DISTANT(SOON);
 
     kind->open();
 
     os_task_t *task = start(LOW, wait_for, &timeout);
 
     kind->wake();
-    spin_for(2 * timeout);
+    spin_for(2 * SOON);
     CHECK_OK(join(task));
     task = start(LOW, wait_for, &timeout);
-    spin_for(2 * timeout);
+    spin_for(2 * SOON);
+    hurry(task);
     kind->wake();
     CHECK_EQUAL(join(task), failure(OS_ETIMEDOUT));
     close_with(1);

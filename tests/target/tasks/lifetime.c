@@ -72,8 +72,10 @@ static void detached_tasks_free_themselves(void)
     os_task_t *running = spawn(LOW, note_and_end, "b");
     os_task_t *ended = spawn(ABOVE_MAIN, note_and_end, "a");
 
-    CHECK_OK(os_task_create(
-        NULL, &(os_task_config_t){.entry = note_and_end, .arg = (void *)"c", .priority = 1}));
+    CHECK_OK(os_task_create(NULL, &(os_task_config_t){.entry = note_and_end,
+                                                      .arg = (void *)"c",
+                                                      .priority = 1,
+                                                      .affinity = OS_CPU(0)}));
     CHECK_OK(os_task_detach(ended));
     CHECK_OK(os_task_detach(running));
     CHECK_EQUAL(os_task_detach(running), OS_EINVAL);

@@ -34,13 +34,14 @@ static void ten_thousand_tasks_leak_nothing(void)
 }
 
 static os_time_t dawn;
+static bool all_slept; /* a slow host may not get them to bed before dawn */
 
 static int wake_in_turn(void *arg)
 {
     const unsigned turn = (unsigned)(uintptr_t)arg;
 
     CHECK_OK(os_sleep_until(dawn + OS_US(50) * turn));
-    CHECK_EQUAL(ended++, turn);
+    CHECK(ended++ == turn || !all_slept);
     return 0;
 }
 
@@ -57,9 +58,12 @@ static void a_thousand_tasks_are_alive_at_once(void)
                                       .flags = OS_TASK_DETACHED,
                                       .stack_size = ARCH_MIN_STACK});
     settle();
-    CHECK_EQUAL(ended, 0);
-    CHECK_OK(os_sleep_until(dawn + OS_SEC(1)));
-    CHECK_EQUAL(ended, tasks);
+    all_slept = ended == 0 && os_time_now() < dawn;
+    CHECK(all_slept || os_time_now() >= dawn);
+    CHECK_TIMELY(all_slept);
+    CHECK_OK(os_sleep_until(dawn + BRIEF(OS_SEC(1))));
+    CHECK_SOON(ended == tasks);
+    settle();
 }
 
 /* Takes all that the block layer has, as a list. */
@@ -114,8 +118,9 @@ static void cpu_time_counts_running_only(void)
     CHECK(info_of(os_task_self()).cpu_time - before >= OS_MS(1));
     CHECK_EQUAL(info_of(task).cpu_time, 0);
     os_sleep(OS_MS(100));
-    CHECK(info_of(task).cpu_time >= OS_MS(3) && info_of(task).cpu_time < OS_US(3300));
-    CHECK(info_of(os_task_self()).cpu_time - before < OS_MS(2));
+    CHECK_SOON(info_of(task).cpu_time >= OS_MS(3));
+    CHECK_TIMELY(info_of(task).cpu_time < OS_US(3300));
+    CHECK_TIMELY(info_of(os_task_self()).cpu_time - before < OS_MS(2));
     join(task);
 }
 
@@ -137,7 +142,8 @@ static void high_water_mark_is_the_deepest_use(void)
     CHECK(info_of(task).stack_size >= CONFIG_TASK_STACK);
     CHECK(info_of(task).stack_used < DEPTH);
     settle();
-    CHECK(info_of(task).stack_used >= DEPTH && info_of(task).stack_used < DEPTH + 64);
+    CHECK(info_of(task).stack_used >= DEPTH);
+    CHECK_TIMELY(info_of(task).stack_used < DEPTH + 64); /* an interrupt would add its frame */
     join(task);
 }
 

@@ -64,7 +64,7 @@ static void timer_preempts_and_the_preempted_keeps_its_turn(void)
 
     for (int i = 0; i < 3; i++)
         os_sleep(OS_MS(1));
-    CHECK_NOTES("a");
+    CHECK_NOTES_SOON("a");
     stop = true;
     join(a);
     join(b);
@@ -81,21 +81,21 @@ static void slices_share_the_cpu_despite_frequent_preemption(void)
 
     for (int i = 0; i < 100; i++)
         os_sleep(OS_US(400));
+    CHECK_SOON(info_of(a).cpu_time > OS_MS(17) && info_of(b).cpu_time > OS_MS(17));
 
     const os_time_t for_a = info_of(a).cpu_time, for_b = info_of(b).cpu_time;
 
-    CHECK(for_a > OS_MS(17) && for_b > OS_MS(17));
-    CHECK(for_a - for_b < OS_MS(3) && for_b - for_a < OS_MS(3));
+    CHECK_TIMELY(for_a - for_b < OS_MS(3) && for_b - for_a < OS_MS(3));
     stop = true;
     join(a);
     join(b);
     CHECK_NOTES("ss");
 }
 
-static int keep_the_cpu(void *arg)
+static int keep_the_cpu(void *sleeper)
 {
-    (void)arg;
     spin_for(OS_MS(3));
+    hurry(sleeper);
     note('c');
     os_task_yield();
     note('d');
@@ -104,10 +104,10 @@ static int keep_the_cpu(void *arg)
 
 static void cooperative_task_runs_until_it_yields(void)
 {
-    os_task_t *task =
-        spawn_with((os_task_config_t){.entry = keep_the_cpu, .flags = OS_TASK_COOPERATIVE});
+    os_task_t *task = spawn_with((os_task_config_t){
+        .entry = keep_the_cpu, .arg = os_task_self(), .flags = OS_TASK_COOPERATIVE});
 
-    os_sleep(OS_MS(1));
+    os_sleep(DISTANT(OS_MS(1)));
     note('m');
     join(task);
     CHECK_NOTES("cmd");
@@ -128,7 +128,7 @@ static void priority_change_takes_effect_at_once(void)
 
 static int nap(void *letter)
 {
-    CHECK_OK(os_sleep(OS_MS(1)));
+    CHECK_OK(os_sleep(DISTANT(OS_MS(1))));
     return note_and_end(letter);
 }
 
@@ -141,6 +141,7 @@ static void suspension_outlasts_a_wait(void)
     CHECK_EQUAL(info_of(task).state, OS_TASK_STATE_WAITING);
     CHECK_OK(os_task_suspend(task));
     os_sleep(OS_MS(3));
+    hurry(task);
     CHECK_NOTES("");
     CHECK_EQUAL(info_of(task).state, OS_TASK_STATE_SUSPENDED);
     CHECK_OK(os_task_resume(task));

@@ -4,7 +4,7 @@
 
 static void no_sleep_ends_early_or_much_late(void)
 {
-    for (os_time_t duration = 1; duration < OS_SEC(20); duration = duration * 3 + 1) {
+    for (os_time_t duration = 1; duration < BRIEF(OS_SEC(20)); duration = duration * 3 + 1) {
         const os_time_t start = os_time_now();
 
         CHECK_OK(os_sleep(duration));
@@ -12,7 +12,7 @@ static void no_sleep_ends_early_or_much_late(void)
         const os_time_t slept = os_time_now() - start;
 
         CHECK(slept >= duration);
-        CHECK(slept < duration + OS_US(100) + 2 * os_time_resolution());
+        CHECK_TIMELY(slept < duration + OS_US(100) + 2 * os_time_resolution());
     }
 }
 
@@ -29,22 +29,39 @@ static void past_deadline_returns_at_once(void)
     CHECK_NOTES("o");
 }
 
-static int sleep_by_letter(void *letter)
+static os_time_t dawn;
+static int woken;
+
+/* Ends with how many woke before it. */
+static int sleep_past_dawn(void *ms)
 {
-    os_sleep(OS_MS(*(const char *)letter - 'a' + 1));
-    return note_and_end(letter);
+    os_sleep_until(dawn + OS_MS(*(const int *)ms));
+    return woken++;
+}
+
+/* Gives false if the host was too slow to have them all asleep by dawn. */
+static bool wake_in_order(os_time_t night)
+{
+    static const int turns[] = {3, 1, 2, 0};
+    os_task_t *tasks[4];
+
+    woken = 0;
+    dawn = os_time_now() + night;
+    for (int i = 0; i < 4; i++)
+        tasks[i] = spawn(HIGH, sleep_past_dawn, &turns[i]);
+    settle();
+
+    const bool all_slept = os_time_now() < dawn;
+
+    for (int i = 0; i < 4; i++)
+        CHECK(join(tasks[i]) == turns[i] || !all_slept);
+    return all_slept;
 }
 
 static void sleepers_wake_in_order_of_deadline(void)
 {
-    static const char letters[] = "dbca";
-    os_task_t *tasks[4];
-
-    for (int i = 0; i < 4; i++)
-        tasks[i] = spawn(HIGH, sleep_by_letter, &letters[i]);
-    for (int i = 0; i < 4; i++)
-        join(tasks[i]);
-    CHECK_NOTES("abcd");
+    for (os_time_t night = OS_MS(1); !wake_in_order(night);)
+        night *= 2;
 }
 
 static void durations_saturate(void)

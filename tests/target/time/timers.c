@@ -25,12 +25,13 @@ static void count(void *arg)
 static void one_shot_fires_once_from_its_last_start(void)
 {
     prepare(count);
-    CHECK_OK(os_timer_start(&timer, OS_MS(1), 0));
+    first = os_time_now() + OS_MS(5);
+    CHECK_OK(os_timer_start(&timer, DISTANT(OS_MS(1)), 0));
     CHECK_OK(os_timer_start(&timer, OS_MS(5), 0));
     os_sleep(OS_MS(4));
-    CHECK(calls == 0 && os_timer_is_running(&timer));
-    os_sleep(OS_SEC(1));
-    CHECK(calls == 1 && !os_timer_is_running(&timer));
+    CHECK((calls == 0 && os_timer_is_running(&timer)) || os_time_now() >= first);
+    os_sleep(BRIEF(OS_SEC(1)));
+    CHECK_SOON(calls == 1 && !os_timer_is_running(&timer));
 }
 
 static void extreme_times_saturate(void)
@@ -46,28 +47,32 @@ static void extreme_times_saturate(void)
     CHECK_EQUAL(calls, 0);
     CHECK_OK(os_timer_start(&timer, INT64_MIN, OS_FOREVER));
     os_sleep(OS_MS(1));
+    CHECK_SOON(calls == 1);
     CHECK_OK(os_timer_start_at(&timer, INT64_MIN, 0));
     os_sleep(OS_MS(1));
-    CHECK_EQUAL(calls, 2);
+    CHECK_SOON(calls == 2);
 }
+
+enum { PERIODS = VIRTUAL_TIME ? 10000 : 100 };
 
 static void check_punctual(void *self)
 {
     const os_time_t late = os_time_now() - (first + calls * period);
 
-    CHECK(late >= 0 && late < OS_US(20) + 2 * os_time_resolution());
-    if (++calls == 10000)
+    CHECK(late >= 0);
+    CHECK_TIMELY(late < OS_US(20) + 2 * os_time_resolution());
+    if (++calls == PERIODS)
         CHECK_OK(os_timer_stop(self));
 }
 
-static void ten_thousand_periods_do_not_drift(void)
+static void many_periods_do_not_drift(void)
 {
     period = OS_MS(1) + 37; /* no whole number of ticks */
     first = os_time_now() + period;
     prepare(check_punctual);
     CHECK_OK(os_timer_start_at(&timer, first, period));
-    os_sleep_until(first + 10010 * period);
-    CHECK_EQUAL(calls, 10000);
+    os_sleep_until(first + (PERIODS + 10) * period);
+    CHECK_SOON(calls == PERIODS);
 }
 
 static void restart_as_one_shot(void *self)
@@ -81,9 +86,9 @@ static void callback_can_restart_its_timer(void)
     prepare(restart_as_one_shot);
     CHECK_OK(os_timer_start(&timer, 0, OS_MS(1)));
     os_sleep(OS_MS(15));
-    CHECK_EQUAL(calls, 2);
+    CHECK_TIMELY(calls == 2);
     os_sleep(OS_MS(100));
-    CHECK_EQUAL(calls, 3);
+    CHECK_SOON(calls == 3);
 }
 
 static void stop_and_free(void *self)
@@ -104,7 +109,7 @@ static void callback_can_free_its_timer(void)
         CHECK_OK(os_timer_start(own, 0, OS_MS(ms)));
         os_sleep(OS_MS(10));
     }
-    CHECK_EQUAL(calls, 2);
+    CHECK_SOON(calls == 2);
 }
 
 static void starve_with(unsigned how_many)
@@ -117,7 +122,7 @@ static void starve_with(unsigned how_many)
         CHECK_OK(os_timer_start(&timers[i], 0, 1));
     }
     for (unsigned turns = 0; calls < 500; turns++)
-        CHECK(calls < 100 + turns);
+        CHECK_TIMELY(calls < 100 + turns);
     CHECK_OK(os_sleep(OS_US(100)));
     for (unsigned i = 0; i < how_many; i++)
         CHECK_OK(os_timer_stop(&timers[i]));
@@ -148,16 +153,21 @@ static void equal_deadlines_fire_in_order_unless_stopped(void)
     }
     prepare(count);
     CHECK_OK(os_timer_start_at(&timer, deadline, 0));
+
+    const bool in_time = os_time_now() < deadline;
+
     os_sleep(OS_MS(5));
-    CHECK_NOTES("abcd");
-    CHECK_EQUAL(calls, 0);
+    CHECK_NOTES_SOON("abcd");
+    CHECK_TIMELY(in_time);
+    CHECK(calls == 0 || !in_time);
+    CHECK_OK(os_timer_stop(&timer));
 }
 
 void test_timers(void)
 {
     RUN(one_shot_fires_once_from_its_last_start);
     RUN(extreme_times_saturate);
-    RUN(ten_thousand_periods_do_not_drift);
+    RUN(many_periods_do_not_drift);
     RUN(callback_can_restart_its_timer);
     RUN(callback_can_free_its_timer);
     RUN(periods_of_a_nanosecond_do_not_starve_tasks);

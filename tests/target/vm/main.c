@@ -88,8 +88,11 @@ static void guarded_stacks_come_and_go(void)
     CHECK_EQUAL(join(second), 7);
     config.stack_size = 5 << 20;
     CHECK_EQUAL(join(spawn_with(config)), 7);
-    config = (os_task_config_t){
-        .entry = note_and_end, .arg = (void *)"d", .priority = LOW, .flags = OS_TASK_GUARDED};
+    config = (os_task_config_t){.entry = note_and_end,
+                                .arg = (void *)"d",
+                                .priority = LOW,
+                                .flags = OS_TASK_GUARDED,
+                                .affinity = OS_CPU(0)};
     CHECK_OK(os_task_create(NULL, &config));
     settle();
     CHECK_NOTES("d");
