@@ -2,7 +2,7 @@
 
 import gdb
 
-from . import check_memory, check_sched
+from . import check_memory, check_sched, cpus
 from .allocations import Memory
 from .command import command
 from .kernel import Broken
@@ -25,13 +25,12 @@ CHECKS = (
 )
 
 
-def _warn_if_half_way() -> None:
+def _warn_if_half_way(who: str) -> None:
     frame = gdb.newest_frame()
     for _ in range(4):  # the list and bit helpers are called from there
         source = frame.find_sal().symtab
         if source and any(part in source.filename for part in ("kernel/mm/", "kernel/sched/")):
-            print(f"The guest has stopped in {frame.name()}(), which may be half way through a "
-                  "change.")
+            print(f"{who} has stopped in {frame.name()}(), which may be half way through a change.")
             return
         frame = frame.older() or frame
 
@@ -51,7 +50,10 @@ time-outs. A cycle or a wild pointer in a list is reported like any other damage
             summary = walk(memory)
         except (Broken, gdb.MemoryError) as broken:
             print(f"{name:<12} BROKEN: {broken}")
-            _warn_if_half_way()
+            for thread in cpus.threads():
+                with cpus.visiting(thread):
+                    _warn_if_half_way(f"Thread {thread.num}" if len(cpus.online()) > 1
+                                      else "The guest")
             return
         if summary:
             print(f"{name:<12} ok: {summary}")

@@ -11,7 +11,7 @@ from typing import Callable, Iterable, Iterator, Mapping
 
 import gdb
 
-from . import architecture, kernel
+from . import architecture, cpus, kernel
 
 
 class Interrupted(Exception):
@@ -24,10 +24,8 @@ def register(name: str) -> int:
 
 def running() -> tuple[int, bool]:
     """The address of the current task, and whether a handler has interrupted it."""
-    cpu = kernel.symbol("cpus")[0]  # the boot CPU, which need not be GDB's first thread
-    depth = kernel.number(cpu["irq_stack_top"]) - register("sp")
-    stack = kernel.symbol("irq_stacks")[0].type.sizeof
-    return kernel.number(cpu["current"]), 0 <= depth <= stack
+    cpu = cpus.selected()
+    return (0, False) if cpu is None else (kernel.number(cpu["current"]), cpus.in_handler(cpu))
 
 
 def starts(names: Iterable[str]) -> dict[int, str]:

@@ -13,7 +13,7 @@ from typing import Iterator, NamedTuple
 import gdb
 import gdb.unwinder
 
-from . import architecture, kernel, tasks
+from . import architecture, cpus, kernel, tasks
 from .command import command
 
 
@@ -63,11 +63,10 @@ def saved_registers(task: gdb.Value) -> dict[str, int]:
 
 def owns_registers(task: gdb.Value) -> bool:
     """In a switch `current` changes before the registers do, so the stack decides if it can."""
-    sp = kernel.number(gdb.newest_frame().read_register("sp"))
     for each in [task, *tasks.all_tasks()]:
-        if kernel.number(each["stack_bottom"]) < sp <= kernel.number(each["stack_top"]):
+        if cpus.on_stack_of(each):
             return bool(each == task)
-    return tasks.is_running(task)
+    return cpus.current_task() == kernel.number(task)
 
 
 def print_saved(registers: dict[str, int]) -> None:
@@ -91,11 +90,16 @@ def show_backtrace(argument: str) -> None:
     if not argument:
         raise gdb.GdbError("give the name or id of a task; `os tasks` lists them")
     task = tasks.find(argument)
+    several = len(cpus.online()) > 1
     print(f"Task {tasks.name(task)}, {tasks.state(task)}"
+          + (f" on CPU {cpus.running(task)}" if several and tasks.is_running(task) else "")
           + (f": {tasks.wait(task)}" if task["waits_for"] else ""))
-    if owns_registers(task):
-        gdb.execute("backtrace")
-    elif tasks.state(task) != "ended":
+    for thread in cpus.threads():
+        with cpus.visiting(thread):
+            if owns_registers(task):
+                gdb.execute("backtrace")
+                return
+    if tasks.state(task) != "ended":
         print_saved(saved_registers(task))
 
 

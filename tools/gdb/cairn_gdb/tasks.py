@@ -6,7 +6,7 @@ from typing import Iterator
 
 import gdb
 
-from . import kernel
+from . import cpus, kernel
 from .command import command
 
 # For each kind of wait: its name, the object's type, and the member in which the tasks queue.
@@ -45,8 +45,12 @@ def find(wanted: str) -> gdb.Value:
 
 
 def is_running(task: gdb.Value) -> bool:
-    cpus = kernel.symbol("cpus")
-    return any(cpus[index]["current"] == task for index in range(cpus.type.range()[1] + 1))
+    return cpus.running(task) is not None
+
+
+def core(task: gdb.Value) -> list[object]:
+    """A cell of its own, where there are several CPUs."""
+    return [cpus.running(task) if is_running(task) else "-"] if len(cpus.online()) > 1 else []
 
 
 def state(task: gdb.Value) -> str:
@@ -146,7 +150,7 @@ def waits_for_ever(task: gdb.Value) -> bool:
 
 
 def row(task: gdb.Value) -> list[object]:
-    cells = [int(task["id"]), name(task), state(task), priority(task)]
+    cells = [int(task["id"]), name(task), state(task), *core(task), priority(task)]
     for describe in (stack_use, wait):
         try:
             cells.append(describe(task))
@@ -161,16 +165,17 @@ def show_tasks(argument: str) -> None:
 
     Usage: os tasks
     STACK is the most that the task has used, and what it has, in bytes.
+    With several CPUs, CORE is the one that it is running on.
     """
     if argument:
         raise gdb.GdbError("takes no argument")
-    tasks = []
+    tasks, heading = [], ["CORE"] if len(cpus.online()) > 1 else []
     try:
         for task in all_tasks():
             tasks.append(task)
     finally:
         # What comes before the damage in a broken list is still worth seeing.
-        kernel.print_table([["ID", "NAME", "STATE", "PRIORITY", "STACK", "WAITS FOR"],
+        kernel.print_table([["ID", "NAME", "STATE", *heading, "PRIORITY", "STACK", "WAITS FOR"],
                             *map(row, tasks)])
     if not tasks:
         print("There are none yet: the kernel is booting.")

@@ -6,7 +6,7 @@ import re
 
 import gdb
 
-from . import architecture, kernel
+from . import architecture, cpus, kernel
 from .command import command
 from .records import linked
 
@@ -42,7 +42,7 @@ def _processes() -> list[gdb.Value]:
 
 def _space(address: int, pid: int | None) -> gdb.Value:
     if pid is None:
-        running = kernel.number(kernel.symbol("cpus")[0]["current"])
+        running = cpus.current_task()
         found = [each for each in _processes() if kernel.number(each["task"]) == running]
     else:
         found = [each for each in _processes() if int(each["info"]["pid"]) == pid]
