@@ -171,3 +171,21 @@ def test_an_image_without_malloc_slabs_or_domains(cairn, board):
                      "There are no domains.", "0 live allocations", "Nothing is broken.",
                      "stack: of task main"):
         assert expected in output, output
+
+
+def test_the_caches_of_several_cpus(cairn, board, tmp_path):
+    tables = [f"os {name}" for name in "mem pages blocks slabs domains leaks check".split()]
+    cached = "'cpu_cache.c'::cpu_caches"
+    # The guest is not pinned, so any CPU may have the objects of this size.
+    find = f"""python bins = (gdb.parse_and_eval(f"&{cached}[{{n}}].bins[1]") for n in range(4))
+python gdb.set_convenience_variable("bin", next(each for each in bins if each["count"]))
+os whatis $bin->objects[0]"""
+    damage = {damage_step("$bin->objects[0]", "small"): "holds what is not a free object",
+              damage_step("$bin->count", "0"): "nor in a CPU's cache",
+              damage_step("$bin->count", "1000"): "cache was overwritten"}
+    guest, answers = ask(cairn, board, [*tables, find, *damage], tmp_path, CPUS=4)
+    check_tables(guest, answers, "default")
+    check_leaks(guest, answers["os leaks"], "default")
+    assert re.search(r"a free object of 32 bytes .* in the cache of CPU \d", answers[find])
+    for step, expected in damage.items():
+        assert re.search(f"slabs +BROKEN: .*{expected}", answers[step]), answers[step]

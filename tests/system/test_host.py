@@ -2,6 +2,7 @@
 
 import platform
 import re
+import shutil
 
 import pytest
 
@@ -38,3 +39,17 @@ def test_allocators_with_debug(cairn, name):
 def test_debug_wraps_the_heap_too(cairn):
     status, output = run([cairn.host_program("model_malloc", DEBUG=1, MALLOC="heap")])
     assert status == 0, output
+
+
+def fixed_addresses():
+    """Older ThreadSanitizers cannot start where Linux places libraries very freely."""
+    command = ["setarch", platform.machine(), "--addr-no-randomize"]
+    return command if shutil.which("setarch") and run([*command, "true"])[0] == 0 else []
+
+
+@pytest.mark.parametrize("variables", [{}, {"DEBUG": 1}, {"MALLOC": "heap"}], ids=str)
+def test_allocators_on_threads(cairn, variables):
+    program = cairn.host_program("threads_mm", "threads", **variables)
+    status, output = run([*fixed_addresses(), program])
+    assert status == 0, output
+    assert len(re.findall(r"^ok ", output, re.MULTILINE)) == 6, output

@@ -61,7 +61,8 @@ lint-apps:
 	$(call tidy,POSIX,$(POSIX_SOURCES),$(TIDY_FLAGS) $(POSIX_FLAGS) -D_DEFAULT_SOURCE -isystem $(LIBC_INCLUDE))
 
 lint-host:
-	$(call tidy,host,$(filter $(TOP)tests/host/% $(TOP)tools/%,$(call lint_files,*.c)),$(HOST_SOURCE_FLAGS))
+	$(call tidy,host,$(filter-out %/threads_mm.c,$(filter $(TOP)tests/host/% $(TOP)tools/%,$(call lint_files,*.c))),$(HOST_SOURCE_FLAGS))
+	$(call tidy,threads,$(addprefix $(TOP),tests/host/threads_mm.c kernel/mm/cpu_cache.c kernel/mm/malloc/slab.c),$(HOST_SMP_FLAGS))
 
 # A lesson's own C files, as they stand in its whole tree. Their copies are checked, so that they
 # find that lesson's headers; with CODE empty these are exact, and keep their line numbers.

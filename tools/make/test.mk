@@ -22,6 +22,10 @@ HOST_FLAGS_native := $(HOST_SOURCE_FLAGS) -O1 -g -fno-omit-frame-pointer -fno-pi
 # gcc-multilib, cannot be installed beside Debian's AArch64 cross compiler.
 HOST_FLAGS_m32 := $(HOST_FLAGS_native) -m32 -idirafter /usr/include/x86_64-linux-gnu
 
+# Each thread is a CPU.
+HOST_SMP_FLAGS := $(subst -DCONFIG_CPUS=1,-DCONFIG_CPUS=4,$(HOST_SOURCE_FLAGS))
+HOST_FLAGS_threads := $(HOST_SMP_FLAGS) -O1 -g -fno-pie -no-pie -pthread -fsanitize=thread
+
 # For tools that must be quick.
 HOST_FLAGS_plain := $(HOST_SOURCE_FLAGS) -O2 -g
 
@@ -52,6 +56,7 @@ endef
 CHECK_HOST_CC = $(call need,$(firstword $(HOST_CC)),gcc)
 $(eval $(call host_build,native,$(HOST_TESTS) $(HOST_MODELS)))
 $(eval $(call host_build,m32,$(HOST_MODELS)))
+$(eval $(call host_build,threads,threads_mm))
 $(eval $(call host_build,plain,footprint))
 
 # The tests start makes of their own, each with the variables that it is about.

@@ -1,7 +1,7 @@
 /* Interrupt masking on the host. */
 #include "arch_irq.h"
 
-bool host_irq_masked;
+_Thread_local bool host_irq_masked;
 void (*host_irq_handler)(void);
 
 irq_state_t arch_irq_save(void)

@@ -6,7 +6,7 @@
 
 typedef bool irq_state_t;
 
-extern bool host_irq_masked;
+extern _Thread_local bool host_irq_masked;
 
 /* If set, it runs whenever interrupts are unmasked, as a pending interrupt would. */
 extern void (*host_irq_handler)(void);

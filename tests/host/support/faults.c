@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-struct host_faults host_faults;
+_Thread_local struct host_faults host_faults;
 
 static void record(const char *cause, const void *address)
 {

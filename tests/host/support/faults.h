@@ -11,6 +11,6 @@ struct host_faults {
     jmp_buf *on_fatal; /* where the next panic or fatal fault goes; if NULL it aborts the test */
 };
 
-extern struct host_faults host_faults;
+extern _Thread_local struct host_faults host_faults;
 
 #endif

@@ -99,12 +99,18 @@ def slab_object(address: int) -> str | None:
     return f"object {index} of the slab at {slab:#x}, in {cache_name(cache)}"
 
 
+def use_bit(description: str) -> str:
+    """With several CPUs, an object of malloc's stays live while a CPU's cache has it."""
+    cached = " malloc-" in description and gdb.lookup_global_symbol("cpu_cache_take")
+    return "given bit" if cached else "live bit"
+
+
 def take_object(call: Call) -> int:
     """Finishes a call that may give an object of a slab."""
     result = call.finish()
     found = slab_object(result) if result else None
     if found:
-        call.say("slab", f"take {found}: its live bit goes from 0 to 1")
+        call.say("slab", f"take {found}: its {use_bit(found)} goes from 0 to 1")
     return result
 
 
@@ -113,7 +119,8 @@ def give_object(call: Call, address: int) -> int:
     found, place = slab_object(address) if address else None, len(call.story)
     result = call.finish()
     if found:
-        call.story.insert(place, ("slab", f"give back {found}: its live bit goes from 1 to 0"))
+        text = f"give back {found}: its {use_bit(found)} goes from 1 to 0"
+        call.story.insert(place, ("slab", text))
     return result
 
 
