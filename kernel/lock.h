@@ -30,6 +30,7 @@ struct lock {
 #if CONFIG_CPUS > 1
     enum lock_rank rank;
     atomic_uint next_ticket, serving;
+    atomic_uint dozing; /* a bit for each CPU that has stopped spinning for it */
 #endif
 };
 
@@ -41,6 +42,7 @@ struct lock {
     }
 
 void lock_wait(struct lock *lock, unsigned ticket);
+void lock_wake(unsigned dozing, unsigned ticket);
 
 /* For DEBUG=1: these keep track of what this CPU holds, and panic if the order is broken. */
 void lock_note_taking(const struct lock *lock);
@@ -65,11 +67,20 @@ static ALWAYS_INLINE void lock_pass_on(struct lock *lock)
     if (CONFIG_DEBUG)
         lock_note_release(lock);
 
-    /* Relaxed: only the holder writes it. Release: what we wrote goes before the next one's turn.
-     */
+    /* Relaxed: only the holder writes it. */
     const unsigned ticket = atomic_load_explicit(&lock->serving, memory_order_relaxed);
 
-    atomic_store_explicit(&lock->serving, ticket + 1, memory_order_release);
+    /*
+     * A release, so that what we wrote goes before the next one's turn. And sequentially
+     * consistent: a CPU sets its bit and then reads `serving`, so either it sees its turn, or we
+     * see the bit.
+     */
+    atomic_store(&lock->serving, ticket + 1);
+
+    const unsigned dozing = atomic_load(&lock->dozing);
+
+    if (unlikely(dozing))
+        lock_wake(dozing, ticket + 1);
 }
 
 #else

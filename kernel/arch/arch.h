@@ -41,10 +41,17 @@ const char *arch_cpu_start(const struct machine_cpu *core);
 void arch_cpu_init(void);
 
 /*
- * With several CPUs: interrupts another, which sees all that we wrote before, and passes through
- * smp_interrupt() and sched_after_interrupt(). arch_software_interrupt() then pokes this one.
+ * With several CPUs: interrupts one, which sees all that we wrote before, and passes through
+ * smp_interrupt() and sched_after_interrupt(). The caller has interrupts masked.
  */
 void arch_cpu_poke(struct cpu *cpu);
+
+/*
+ * With several CPUs: sleeps, with interrupts masked, until another wakes this one. A wake-up that
+ * came first counts. It may return without one, and leaves every interrupt pending.
+ */
+void arch_cpu_doze(void);
+void arch_cpu_wake(struct cpu *cpu);
 
 /* With several CPUs: puts this one to sleep for good. Interrupts are masked. */
 OS_NORETURN void arch_cpu_halt(void);

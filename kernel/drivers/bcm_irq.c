@@ -89,9 +89,23 @@ static void raise_software(void)
     arch_io_barrier();
 }
 
-static void poke(const struct cpu *cpu)
+static void signal(const struct cpu *cpu, enum cpu_signal which)
 {
-    cores[MAILBOX_SET(cpu->arch.irq_target)] = 1;
+    cores[MAILBOX_SET(cpu->arch.irq_target) + which] = 1;
+}
+
+/* The wake-up's mailbox is open only here. A device's interrupt ends the wait too. */
+static void doze(void)
+{
+    const unsigned core = this_core();
+    const uint32_t timers = cores[TIMER_ENABLES(core)];
+
+    cores[TIMER_ENABLES(core)] = 0;
+    cores[MAILBOX_ENABLES(core)] = 1 << SIGNAL_WAKE;
+    arch_wait_for_interrupt();
+    cores[MAILBOX_CLEAR(core) + SIGNAL_WAKE] = UINT32_MAX;
+    cores[MAILBOX_ENABLES(core)] = 1 << SIGNAL_POKE;
+    cores[TIMER_ENABLES(core)] = timers;
 }
 
 static void leave(void)
@@ -140,5 +154,5 @@ static void serve(void)
     }
 }
 
-IRQ_DRIVER = {IRQ_CONTROLLER_BCM2836, init, set_enabled, raise_software, serve,
-              init_this_core,         poke, leave};
+IRQ_DRIVER = {IRQ_CONTROLLER_BCM2836, init,   set_enabled, raise_software, serve,
+              init_this_core,         signal, doze,        leave};

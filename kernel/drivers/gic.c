@@ -21,17 +21,18 @@ enum {
     TARGETS = 0x800 / 4,
     TRIGGER = 0xc00 / 4,
     SEND_SGI = 0xf00 / 4,
+    CLEAR_SGI = 0xf10 / 4,
 };
 
 /* The CPU interface's, after its CONTROL. */
-enum { PRIORITY_MASK = 1, ACKNOWLEDGE = 3, END = 4 };
+enum { PRIORITY_MASK = 1, BINARY_POINT = 2, ACKNOWLEDGE = 3, END = 4 };
 
 /* IDs: 16 that software generates (SGI), 16 private to each CPU, and then the shared ones. */
 enum { FIRST_PRIVATE = 16, FIRST_SHARED = 32, FIRST_SPECIAL = 1020, ID_MASK = 0x3ff };
 enum { SGI_TARGETS_SHIFT = 16, SGI_TO_SELF = 2 << 24 };
 
 /* A lower number is more urgent, and only what is below the mask gets through. */
-enum { PRIORITY_NORMAL = 0x80, PRIORITY_NEVER = 0xf0 };
+enum { PRIORITY_WAKE = 0x40, PRIORITY_NORMAL = 0x80, PRIORITY_NEVER = 0xf0 };
 #define FOUR_TIMES(byte) (0x01010101U * (byte))
 
 static volatile uint32_t *distributor, *cpu_interface;
@@ -40,6 +41,8 @@ static unsigned timer_id;
 /* An SGI cannot be disabled on a GIC-400, so its priority is what masks it. */
 static void set_enabled(unsigned irq, bool enabled)
 {
+    if (CONFIG_CPUS > 1 && irq == SIGNAL_WAKE)
+        return;
     if (irq < FIRST_PRIVATE)
         ((volatile uint8_t *)&distributor[PRIORITY])[irq] =
             enabled ? PRIORITY_NORMAL : PRIORITY_NEVER;
@@ -81,6 +84,11 @@ static void init_this_cpu(void)
     arch_cpu()->arch.irq_target = distributor[TARGETS] & 0xff;
     reset_ids(0, FIRST_SHARED);
     set_enabled(timer_id, true);
+    if (CONFIG_CPUS > 1) {
+        /* A wake-up must get through while another interrupt is being served. */
+        ((volatile uint8_t *)&distributor[PRIORITY])[SIGNAL_WAKE] = PRIORITY_WAKE;
+        cpu_interface[BINARY_POINT] = 0;
+    }
     cpu_interface[PRIORITY_MASK] = PRIORITY_NEVER;
     cpu_interface[CONTROL] = 1;
 }
@@ -101,9 +109,17 @@ static void raise(void)
     distributor[SEND_SGI] = SGI_TO_SELF | OS_IRQ_SOFTWARE;
 }
 
-static void poke(const struct cpu *cpu)
+static void signal(const struct cpu *cpu, enum cpu_signal which)
 {
-    distributor[SEND_SGI] = cpu->arch.irq_target << SGI_TARGETS_SHIFT | OS_IRQ_SOFTWARE;
+    distributor[SEND_SGI] = cpu->arch.irq_target << SGI_TARGETS_SHIFT | which;
+}
+
+static void doze(void)
+{
+    cpu_interface[PRIORITY_MASK] = PRIORITY_NORMAL;
+    arch_wait_for_interrupt();
+    distributor[CLEAR_SGI] = 0xffU << 8 * SIGNAL_WAKE; /* a bit for each sender */
+    cpu_interface[PRIORITY_MASK] = PRIORITY_NEVER;
 }
 
 /* Turning the interface off could let the line bypass it. */
@@ -122,12 +138,13 @@ static void serve(void)
     arch_io_barrier();
     if (id == timer_id)
         timeout_interrupt();
-    else if (CONFIG_CPUS > 1 && id == OS_IRQ_SOFTWARE)
+    else if (CONFIG_CPUS > 1 && id == SIGNAL_POKE)
         smp_interrupt();
-    else
+    else if (CONFIG_CPUS == 1 || id != SIGNAL_WAKE)
         irq_dispatch(id);
     arch_io_barrier(); /* the device must have dropped its request before the GIC looks again */
     cpu_interface[END] = ticket;
 }
 
-IRQ_DRIVER = {IRQ_CONTROLLER_GIC, init, set_enabled, raise, serve, init_this_cpu, poke, leave};
+IRQ_DRIVER = {IRQ_CONTROLLER_GIC, init,   set_enabled, raise, serve,
+              init_this_cpu,      signal, doze,        leave};

@@ -9,6 +9,10 @@
 
 struct cpu;
 
+/* Also the number of the GIC's SGI, or of the Pi 3's mailbox. The first is the software interrupt.
+ */
+enum cpu_signal { SIGNAL_POKE, SIGNAL_WAKE };
+
 struct irq_driver {
     int kind; /* of struct machine_irq_controller */
 
@@ -24,13 +28,16 @@ struct irq_driver {
     /* Passes one pending interrupt to timeout_interrupt() or to irq_dispatch(). */
     void (*serve)(void);
 
-    /*
-     * With several CPUs: does init()'s work for a further one; raises the software interrupt of
-     * another, which serve() then passes to smp_interrupt(); and keeps all interrupts from this
-     * one.
-     */
+    /* The rest is for several CPUs. This does init()'s work for a further one. */
     void (*join)(void);
-    void (*poke)(const struct cpu *cpu);
+
+    /* serve() passes a poke to smp_interrupt(), and drops a wake-up. */
+    void (*signal)(const struct cpu *cpu, enum cpu_signal signal);
+
+    /* Waits for a wake-up, also within a handler, and clears it. */
+    void (*doze)(void);
+
+    /* Keeps all interrupts from this CPU. */
     void (*leave)(void);
 };
 

@@ -24,7 +24,7 @@ void smp_software_raise(void)
 
     atomic_store(&raised[cpu_number(arch_cpu())], true);
     if (atomic_load(&enabled))
-        arch_software_interrupt();
+        arch_cpu_poke(arch_cpu());
     arch_irq_restore(irq);
 }
 
@@ -32,11 +32,7 @@ void smp_software_set_enabled(bool enable)
 {
     atomic_store(&enabled, enable);
     for (unsigned number = 0; enable && number < CONFIG_CPUS; number++) {
-        if (!atomic_load(&raised[number]))
-            continue;
-        if (&cpus[number] == arch_cpu())
-            arch_software_interrupt();
-        else
+        if (atomic_load(&raised[number]))
             arch_cpu_poke(&cpus[number]);
     }
 }

@@ -52,8 +52,10 @@ void smp_stop_others(void)
         return;
     done = true;
     for_each_cpu (cpu) {
-        if (cpu != arch_cpu())
+        if (cpu != arch_cpu()) {
             arch_cpu_poke(cpu);
+            arch_cpu_wake(cpu);
+        }
     }
 
     const os_time_t deadline = os_time_now() + PATIENCE;

@@ -57,7 +57,7 @@ def path_with(folder):
     *(("RAM", ram, "K, M or G") for ram in ("lots", "128", "-1G", "", "0M", "1M2", "1M 2M")),
     ("CONFIG_MAIN_STACK", "64K", "decimal number"),
     ("CONFIG_IRQ_STACK", "4100", "multiple of 16"),
-    ("CPUS", "2", "only choice is 1"),
+    ("CPUS", "9", "choose 1 to 8"),
     ("DEBUG", "yes", "0 or 1"),
     ("CROSS_COMPILE", "absent-", "install gcc-riscv64-unknown-elf"),
 ])

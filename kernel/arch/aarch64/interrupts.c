@@ -54,7 +54,20 @@ void arch_cpu_init(void)
 void arch_cpu_poke(struct cpu *cpu)
 {
     arch_io_barrier(); /* a device's register could otherwise overtake memory */
-    chosen->poke(cpu);
+    chosen->signal(cpu, SIGNAL_POKE);
+    arch_io_barrier();
+}
+
+void arch_cpu_wake(struct cpu *cpu)
+{
+    arch_io_barrier();
+    chosen->signal(cpu, SIGNAL_WAKE);
+}
+
+void arch_cpu_doze(void)
+{
+    chosen->doze();
+    arch_io_barrier(); /* clear, then look: a wake-up in between must not be lost */
 }
 
 /* A pending interrupt would end every wfi at once. */

@@ -21,6 +21,9 @@ struct arch_cpu {
 #else
     volatile uint32_t *msip, *mtimecmp; /* this hart's registers in the CLINT */
 #endif
+#if CONFIG_CPUS > 1
+    _Atomic unsigned poked, woken; /* the two reasons for a software interrupt */
+#endif
 };
 
 /* gp points at this CPU's state, which puts each member one instruction away. */

@@ -13,6 +13,12 @@ void trap_exception(const uintptr_t registers[32]);
 /* In machine mode: sets this hart's PMP. */
 void protect_this_hart(void);
 
+/* With several harts: raises the software interrupt of another, and serves our own. */
+struct cpu;
+void hart_interrupt(const struct cpu *cpu);
+void hart_interrupted(void);
+
+void software_interrupt_clear(void);
 void software_interrupt(void);
 void fpu_start(void);
 

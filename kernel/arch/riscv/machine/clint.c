@@ -3,7 +3,6 @@
 #include "kernel/cpu.h"
 #include "kernel/fault.h"
 #include "kernel/irq.h"
-#include "kernel/smp/smp.h"
 #include "trap.h"
 
 enum { CLINT_MSIP = 0, CLINT_MTIMECMP = 0x4000 };
@@ -41,13 +40,16 @@ void arch_software_interrupt(void)
     *arch_cpu()->arch.msip = 1;
 }
 
-void software_interrupt(void)
+void software_interrupt_clear(void)
 {
     *arch_cpu()->arch.msip = 0;
-    if (CONFIG_CPUS > 1) {
-        arch_io_barrier(); /* clear, then look: a poke in between must not be lost */
-        smp_interrupt();
-    } else {
+}
+
+void software_interrupt(void)
+{
+    software_interrupt_clear();
+    if (CONFIG_CPUS > 1)
+        hart_interrupted();
+    else
         irq_dispatch(OS_IRQ_SOFTWARE);
-    }
 }

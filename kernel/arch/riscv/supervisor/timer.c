@@ -3,7 +3,6 @@
 #include "kernel/arch/arch.h"
 #include "kernel/cpu.h"
 #include "kernel/irq.h"
-#include "kernel/smp/smp.h"
 #include "sbi.h"
 #include "trap.h"
 
@@ -39,13 +38,16 @@ void arch_software_interrupt(void)
     csr_set(sip, 1 << CAUSE_SOFTWARE);
 }
 
-void software_interrupt(void)
+void software_interrupt_clear(void)
 {
     csr_clear(sip, 1 << CAUSE_SOFTWARE);
-    if (CONFIG_CPUS > 1) {
-        arch_io_barrier(); /* clear, then look: a poke in between must not be lost */
-        smp_interrupt();
-    } else {
+}
+
+void software_interrupt(void)
+{
+    software_interrupt_clear();
+    if (CONFIG_CPUS > 1)
+        hart_interrupted();
+    else
         irq_dispatch(OS_IRQ_SOFTWARE);
-    }
 }

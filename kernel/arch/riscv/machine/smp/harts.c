@@ -1,6 +1,7 @@
 /* Reaching other harts in machine mode. All have entered start.s, and wait there for the CLINT. */
 #include "kernel/cpu.h"
 #include "kernel/system.h"
+#include "trap.h"
 
 const char *arch_cpu_start(const struct machine_cpu *core)
 {
@@ -11,7 +12,7 @@ const char *arch_cpu_start(const struct machine_cpu *core)
     return NULL;
 }
 
-void arch_cpu_poke(struct cpu *cpu)
+void hart_interrupt(const struct cpu *cpu)
 {
     arch_io_barrier(); /* a device's register could otherwise overtake memory */
     *cpu->arch.msip = 1;

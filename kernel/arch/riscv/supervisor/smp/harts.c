@@ -4,6 +4,7 @@
 #include "kernel/mm/boot.h"
 #include "kernel/sections.h"
 #include "sbi.h"
+#include "trap.h"
 
 enum { HART_START = 0, SEND_IPI = 0, REMOTE_FENCE_I = 0, REMOTE_SFENCE = 1 };
 enum { ALREADY_STARTED = -6, LEGACY_HARTS = 64 };
@@ -59,7 +60,7 @@ const char *arch_cpu_start(const struct machine_cpu *core)
     return error && error != ALREADY_STARTED ? "the firmware refuses to start it" : NULL;
 }
 
-void arch_cpu_poke(struct cpu *cpu)
+void hart_interrupt(const struct cpu *cpu)
 {
     interrupt(cpu->id);
 }
