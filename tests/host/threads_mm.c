@@ -324,8 +324,8 @@ static void fail_among_busy_cpus(unsigned cpu)
 
 static void *run_cpu(void *number)
 {
-    thread_cpu.number = (unsigned)(uintptr_t)number;
-    scenario(thread_cpu.number);
+    thread_cpu = (unsigned)(uintptr_t)number;
+    scenario(thread_cpu);
     return NULL;
 }
 

@@ -22,9 +22,9 @@ HOST_FLAGS_native := $(HOST_SOURCE_FLAGS) -O1 -g -fno-omit-frame-pointer -fno-pi
 # gcc-multilib, cannot be installed beside Debian's AArch64 cross compiler.
 HOST_FLAGS_m32 := $(HOST_FLAGS_native) -m32 -idirafter /usr/include/x86_64-linux-gnu
 
-# Each thread is a CPU.
+# Each thread is a CPU. The sanitizer ignores fences, and nothing that it checks relies on one.
 HOST_SMP_FLAGS := $(subst -DCONFIG_CPUS=1,-DCONFIG_CPUS=4,$(HOST_SOURCE_FLAGS))
-HOST_FLAGS_threads := $(HOST_SMP_FLAGS) -O1 -g -fno-pie -no-pie -pthread -fsanitize=thread
+HOST_FLAGS_threads := $(HOST_SMP_FLAGS) -O1 -g -fno-pie -no-pie -pthread -fsanitize=thread -Wno-tsan
 
 # For tools that must be quick.
 HOST_FLAGS_plain := $(HOST_SOURCE_FLAGS) -O2 -g

@@ -7,20 +7,25 @@
 #include <time.h>
 
 #define KERNEL_SMP_SMP_H
+
+static struct cpu {
+    unsigned locks_held;
+} cpus[CONFIG_CPUS];
+
+static _Thread_local unsigned thread_cpu;
+
+#define arch_cpu() (&cpus[thread_cpu])
+#define cpu_number(cpu) ((unsigned)((cpu)-cpus))
 #define smp_heed_stop() false
 
-static _Thread_local struct {
-    unsigned number, locks_held;
-} thread_cpu;
-
-#define arch_cpu() (&thread_cpu)
-
-/* The thread whose turn it is may be waiting for this one's core. */
+/* The thread whose turn it is may be waiting for this one's core. A sleep also ends by itself. */
 #define arch_spin_pause() nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL)
+#define arch_cpu_doze() arch_spin_pause()
+#define arch_cpu_wake(cpu) ((void)(cpu))
 
 unsigned os_cpu_self(void)
 {
-    return thread_cpu.number;
+    return thread_cpu;
 }
 
 #endif
