@@ -5,12 +5,14 @@ import sys
 from pathlib import Path
 
 import allocators
+import scaling
 import scheduler
 
 GROUPS = {
     "kernel": scheduler.kernel_figures,
     "slab": allocators.slab_figures,
     "heap": allocators.heap_figures,
+    "scaling": scaling.scaling_figures,
 }
 
 
