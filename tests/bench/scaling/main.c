@@ -7,7 +7,9 @@
 
 #include <stdatomic.h>
 
-enum { ROUNDS = 600, PASSES = 8, LIVE = 64, LARGEST = 256, MOST_CPUS = 2 };
+enum { ROUNDS = 20, PASSES = 8, LIVE = 64, LARGEST = 256, MOST_CPUS = 2 };
+
+#define ROUND_TIME OS_MS(150) /* for each CPU in it */
 
 /*
  * This also keeps the timer set. One that has run out stays pending, though masked, and QEMU then
@@ -15,54 +17,74 @@ enum { ROUNDS = 600, PASSES = 8, LIVE = 64, LARGEST = 256, MOST_CPUS = 2 };
  */
 #define PATIENCE OS_MS(60000)
 
-static atomic_uint absent;
-static os_time_t started[MOST_CPUS], ended[MOST_CPUS];
+static unsigned runners;
+static atomic_uint arrivals, last_lap;
+static os_time_t best_lap;
 
-static int loop(void *argument)
+static void meet(unsigned meeting)
 {
-    void *live[LIVE];
-
-    (void)argument;
-    for (absent--; absent != 0;)
+    for (arrivals++; arrivals < meeting * runners;)
         continue;
-    started[os_cpu_self()] = os_time_now();
+}
+
+static void run_lap(void)
+{
+    char *live[LIVE];
+
     for (int pass = 0; pass < PASSES; pass++) {
         for (size_t i = 0; i < LIVE; i++) {
             live[i] = os_malloc(1 + i * 37 % LARGEST);
-            if (!live[i])
-                return OS_ENOMEM;
-            *(char *)live[i] = 1;
+            *live[i] = 1; /* a failure faults, and ends the run */
         }
         for (size_t i = 0; i < LIVE; i++)
             os_free(live[i]);
     }
-    ended[os_cpu_self()] = os_time_now();
+}
+
+/* CPU 0 times each lap, from before any CPU can start it until all have ended it. */
+static int run_laps(void *argument)
+{
+    const bool timing = os_cpu_self() == 0;
+    const os_time_t end = os_time_now() + ROUND_TIME * runners;
+
+    (void)argument;
+    for (unsigned lap = 1; lap <= last_lap; lap++) {
+        const os_time_t start = timing ? os_time_now() : 0;
+
+        if (timing && start > end)
+            last_lap = lap;
+        meet(2 * lap - 1);
+        run_lap();
+        meet(2 * lap);
+
+        const os_time_t time = timing ? os_time_now() - start : 0;
+
+        if (timing && time < best_lap)
+            best_lap = time;
+    }
     return OS_OK;
 }
 
-/* From the first start to the last end; 0 if something failed. */
+/* The best lap of a round; 0 if something failed. */
 static os_time_t time_on(unsigned cpus)
 {
     os_task_t *tasks[MOST_CPUS];
-    os_time_t first = OS_FOREVER, last = 0;
 
-    absent = cpus;
+    runners = cpus;
+    arrivals = 0;
+    last_lap = ~0U;
+    best_lap = OS_FOREVER;
     /* CPU 0 comes last, since its loop may keep this task from running. */
     for (unsigned cpu = cpus; cpu-- > 0;) {
-        const os_task_config_t config = {.entry = loop, .affinity = OS_CPU(cpu)};
+        const os_task_config_t config = {.entry = run_laps, .affinity = OS_CPU(cpu)};
 
         if (os_task_create(&tasks[cpu], &config) != OS_OK)
             return 0;
     }
-    for (unsigned cpu = 0; cpu < cpus; cpu++) {
-        int status;
-
-        if (os_task_join(tasks[cpu], &status, PATIENCE) != OS_OK || status != OS_OK)
+    for (unsigned cpu = 0; cpu < cpus; cpu++)
+        if (os_task_join(tasks[cpu], NULL, PATIENCE) != OS_OK)
             return 0;
-        first = started[cpu] < first ? started[cpu] : first;
-        last = ended[cpu] > last ? ended[cpu] : last;
-    }
-    return last - first;
+    return best_lap;
 }
 
 int main(void)
