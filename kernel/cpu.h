@@ -3,6 +3,7 @@
 #define KERNEL_CPU_H
 
 #include "kernel/arch/arch.h"
+#include "kernel/sections.h"
 
 struct cpu {
     /* The trap entry knows where these are. */
@@ -56,7 +57,7 @@ static inline unsigned cpu_number(const struct cpu *cpu)
 
 static inline uintptr_t cpu_irq_stack_guard(void)
 {
-    return (uintptr_t)irq_stacks[cpu_number(arch_cpu())] - GUARD_SIZE;
+    return IRQ_STACK_GUARD + cpu_number(arch_cpu()) * sizeof irq_stacks[0];
 }
 
 static inline bool cpu_is_irq_stack(uintptr_t sp)

@@ -55,8 +55,8 @@ def test_firmware_that_lets_all_harts_in(cairn, tmp_path):
 
 def test_a_core_that_the_firmware_refuses_is_left_out(cairn, tmp_path):
     tree = tmp_path / "virt.dtb"
-    succeed("qemu-system-aarch64", "-machine", f"virt,gic-version=2,virtualization=on,dumpdtb={tree}",
-            "-cpu", "cortex-a72", "-smp", "4", "-display", "none", "-nic", "none")
+    succeed("qemu-system-aarch64", "-cpu", "cortex-a72", "-smp", "4", "-display", "none",
+            "-nic", "none", "-machine", f"virt,gic-version=2,virtualization=on,dumpdtb={tree}")
     tree = amended_tree(tree, "/ { cpus { cpu@1 { reg = <9>; }; }; };", tmp_path)
     found, output = cores(cairn, "rpi4", QEMU_FLAGS=f"-dtb {tree}")
     assert found == [0, 2, 3] and "core 9 is left out: the firmware refuses" in output
