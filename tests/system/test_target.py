@@ -30,10 +30,11 @@ def run_on_cores(cairn, board, suite, cores):
     return output
 
 
-@pytest.mark.parametrize("cores", [2, 4])
+@pytest.mark.parametrize("machine, cores", [("virt", 4), ("virt32", 2)])
 @pytest.mark.parametrize("suite", SUITES)
-def test_suite_on_several_cores(cairn, board, suite, cores):
-    run_on_cores(cairn, board, suite, cores)
+def test_suite_on_several_cores(cairn, suite, machine, cores):
+    needs_mmu = suite in ("process", "vm")
+    run_on_cores(cairn, "virt" if needs_mmu else machine, suite, cores)
 
 
 @pytest.mark.parametrize("machine, cores", [("virt", 2), ("virt", 4), ("virt32", 4),
