@@ -13,5 +13,6 @@ def scaling_figures(options):
     build = Build(options.build_dir, options.board, CPUS=2)
     output = build.make("qemu", APP="tests/bench/scaling", QEMU_FLAGS="-accel tcg,thread=multi")
     rounds = re.findall(r"^round (\d+) (\d+)$", output, re.MULTILINE)
-    one, two = (min(map(int, times)) for times in zip(*rounds))
-    yield "malloc_scaling", 2 * one / two
+    ones, twos = ([int(time) for time in times] for times in zip(*rounds))
+    yield "malloc_scaling", max(2 * min(before, after) / two
+                                for before, two, after in zip(ones, twos, ones[1:]))
