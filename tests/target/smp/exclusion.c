@@ -42,6 +42,7 @@ static void critical_sections_exclude_each_other(void)
     CHECK_EQUAL(total, count * ADDITIONS);
 }
 
+#if CONFIG_CPUS > 1 /* else a lock has no tickets */
 static struct lock lock = LOCK("test", LOCK_DEVICE);
 static atomic_uint called;
 
@@ -66,7 +67,8 @@ static void spinlock_serves_in_order_of_asking(void)
     os_task_t *tasks[CONFIG_CPUS];
     const unsigned count = os_cpu_count();
 
-    total = arrived = 0;
+    total = 0;
+    arrived = 0;
     for (unsigned cpu = 1; cpu < count; cpu++)
         tasks[cpu] = spawn_on(OS_CPU(cpu), LOW, queue_when_called, NULL);
     meet(&arrived, count);
@@ -85,6 +87,7 @@ static void spinlock_serves_in_order_of_asking(void)
     for (unsigned cpu = 1; cpu < count; cpu++)
         CHECK_EQUAL(join(tasks[cpu]), count - 1 - cpu);
 }
+#endif
 
 static os_timer_t timer;
 static atomic_bool in_callback, stopping;
@@ -255,7 +258,9 @@ static void refused_call_lets_those_that_it_woke_run(void)
 void test_exclusion(void)
 {
     RUN(critical_sections_exclude_each_other);
+#if CONFIG_CPUS > 1
     RUN(spinlock_serves_in_order_of_asking);
+#endif
     RUN(timer_stop_waits_for_a_callback_elsewhere);
     RUN(the_woken_may_free_the_object);
     RUN(refused_call_lets_those_that_it_woke_run);
