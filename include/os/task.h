@@ -105,6 +105,9 @@ int os_task_detach(os_task_t *task);
 /*
  * Ends a task wherever it is. Its mutexes pass on with OS_EOWNERDEAD; memory that it allocated
  * stays allocated. Tasks only; linear in the mutexes that it holds.
+ *
+ * This and os_task_suspend() wait for a task on another CPU to stop, unless the caller has
+ * interrupts masked, or holds the scheduler lock and has itself been told to stop.
  */
 int os_task_kill(os_task_t *task);
 
