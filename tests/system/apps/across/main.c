@@ -177,7 +177,7 @@ static void processes_move_and_die(void)
 static int show_stack(void *arg)
 {
     (void)arg;
-    place = (volatile char *)arch_sp();
+    place = (volatile char *)os_task_self()->stack_bottom;
     return 0;
 }
 
@@ -201,6 +201,7 @@ static void unmap_under_a_reader(void)
         os_sleep(OS_MS(1));
     start_on(last, read_twice, 0);
     await(&step, 1);
+    os_printf("read once\n");
     os_task_join(owner, NULL, OS_FOREVER);
     step = 2;
 }
