@@ -17,7 +17,8 @@ static NOINLINE int switch_with_slice(os_task_t *from, os_task_t *to, irq_state_
 
 static ALWAYS_INLINE int switch_to(os_task_t *from, os_task_t *to, irq_state_t irq)
 {
-    if (unlikely(!stack_is_intact(from, arch_sp())))
+    /* The caller's sp, which unlike arch_sp() the compiler compares without copying it. */
+    if (unlikely(!stack_is_intact(from, (uintptr_t)__builtin_dwarf_cfa())))
         return stack_overflowed(from);
     from->result = OS_OK;
     arch_cpu()->current = to;
