@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "lib/compiler.h"
+
 /* For any unsigned type; `alignment` is a power of two. */
 #define ALIGN_DOWN(value, alignment) ((value) - ((value) & ((alignment)-1)))
 #define ALIGN_UP(value, alignment) ALIGN_DOWN((value) + ((alignment)-1), alignment)
@@ -34,7 +36,7 @@ static inline unsigned lowest_bit(uint32_t value)
     return shift_of_de_bruijn[((value & -value) * DE_BRUIJN_32) >> 27];
 }
 
-static inline unsigned highest_bit(uint32_t value)
+SHARED_INLINE unsigned highest_bit(uint32_t value)
 {
     if (value >> 16)
         return value >> 24 ? 24U + highest_bit_of_byte[value >> 24]
@@ -49,7 +51,7 @@ static inline unsigned lowest_bit(uint32_t value)
     return (unsigned)__builtin_ctz(value);
 }
 
-static inline unsigned highest_bit(uint32_t value)
+SHARED_INLINE unsigned highest_bit(uint32_t value)
 {
     return 31U - (unsigned)__builtin_clz(value);
 }

@@ -10,7 +10,10 @@
 /* For the quick paths, unless the build asks for small code. */
 #ifdef __OPTIMIZE_SIZE__
 #define ALWAYS_INLINE inline
+#define SHARED_INLINE __attribute__((weak)) /* in a header: the linker keeps one copy */
+#pragma GCC diagnostic ignored "-Wmissing-prototypes"
 #else
+#define SHARED_INLINE static ALWAYS_INLINE
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #endif
 #define NOINLINE __attribute__((noinline))

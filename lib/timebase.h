@@ -7,6 +7,8 @@
 
 #include <stdint.h>
 
+#include "lib/compiler.h"
+
 struct ratio {
     uint64_t fraction; /* in units of 2^-64, rounded up */
     uint32_t whole;
@@ -21,7 +23,7 @@ void timebase_init(struct timebase *timebase, uint32_t hz);
 /* The upper 64 bits of the product. */
 uint64_t multiply_high(uint64_t a, uint64_t b);
 
-static inline uint64_t ratio_apply(const struct ratio *ratio, uint64_t value)
+SHARED_INLINE uint64_t ratio_apply(const struct ratio *ratio, uint64_t value)
 {
     return value * ratio->whole + (ratio->fraction ? multiply_high(value, ratio->fraction) : 0);
 }

@@ -28,7 +28,7 @@ static inline os_time_t time_add(os_time_t a, os_time_t b)
 }
 
 /* The present tick is partly over, so a wait counts from the next one and never ends early. */
-static inline os_time_t clock_deadline(os_time_t duration)
+SHARED_INLINE os_time_t clock_deadline(os_time_t duration)
 {
     return time_add(clock_to_ns(arch_clock() + 1), duration);
 }

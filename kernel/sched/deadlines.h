@@ -33,7 +33,7 @@ struct deadlines {
 
 void deadlines_init(struct deadlines *deadlines);
 
-static ALWAYS_INLINE void deadlines_add(struct deadlines *deadlines, struct os_timeout *timeout)
+SHARED_INLINE void deadlines_add(struct deadlines *deadlines, struct os_timeout *timeout)
 {
     const os_time_t deadline = timeout->deadline;
     const unsigned index = deadline <= deadlines->base
@@ -50,7 +50,7 @@ static ALWAYS_INLINE void deadlines_add(struct deadlines *deadlines, struct os_t
     list_push_back(&bucket->timeouts, &timeout->link);
 }
 
-static ALWAYS_INLINE void deadlines_remove(struct deadlines *deadlines, struct os_timeout *timeout)
+SHARED_INLINE void deadlines_remove(struct deadlines *deadlines, struct os_timeout *timeout)
 {
     struct os_link *link = &timeout->link;
 

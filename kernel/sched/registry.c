@@ -105,8 +105,10 @@ static void describe(const os_task_t *task, os_task_info_t *info, irq_state_t ir
     info->stack_used = measure_stack(task, irq);
 }
 
-/* Describes the first task whose id is above `after` and which, if one is named, is `wanted`. */
-static int search(unsigned after, const os_task_t *wanted, os_task_info_t *info)
+typedef void describer(const os_task_t *task, os_task_info_t *info, irq_state_t irq);
+
+/* Finds the first task whose id is above `after` and which, if one is named, is `wanted`. */
+static int search(unsigned after, const os_task_t *wanted, describer *found, os_task_info_t *info)
 {
     const int locked = os_mutex_lock(&cursor_mutex, OS_FOREVER);
 
@@ -121,8 +123,8 @@ static int search(unsigned after, const os_task_t *wanted, os_task_info_t *info)
         cursor = cursor->next;
         lock_breathe(&sched_lock, irq);
     }
-    if (task)
-        describe(task, info, irq);
+    if (task && found)
+        found(task, info, irq);
     sched_leave(irq, OS_OK);
     os_mutex_unlock(&cursor_mutex);
     return task ? OS_OK : OS_ENOENT;
@@ -130,19 +132,17 @@ static int search(unsigned after, const os_task_t *wanted, os_task_info_t *info)
 
 int os_task_next(unsigned after, os_task_info_t *info)
 {
-    return info ? search(after, NULL, info) : OS_EINVAL;
+    return info ? search(after, NULL, describe, info) : OS_EINVAL;
 }
 
 int os_task_info(os_task_t *task, os_task_info_t *info)
 {
-    const int result = task && info ? search(0, task, info) : OS_EINVAL;
+    const int result = task && info ? search(0, task, describe, info) : OS_EINVAL;
 
     return result == OS_ENOENT ? OS_EINVAL : result;
 }
 
 bool registry_contains(const os_task_t *task)
 {
-    os_task_info_t info;
-
-    return search(0, task, &info) != OS_ENOENT;
+    return search(0, task, NULL, NULL) != OS_ENOENT;
 }

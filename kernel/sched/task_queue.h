@@ -16,7 +16,7 @@
 #include "lib/compiler.h"
 
 /* The pointer to the first ring that is not more urgent than `priority`. */
-static ALWAYS_INLINE os_task_t **task_queue_ring(struct os_task_queue *queue, int priority)
+SHARED_INLINE os_task_t **task_queue_ring(struct os_task_queue *queue, int priority)
 {
     os_task_t **ring = &queue->first;
 
@@ -26,7 +26,7 @@ static ALWAYS_INLINE os_task_t **task_queue_ring(struct os_task_queue *queue, in
 }
 
 /* Adds a task behind its equals, and gives the pointer to their ring. */
-static ALWAYS_INLINE os_task_t **task_queue_add(struct os_task_queue *queue, os_task_t *task)
+SHARED_INLINE os_task_t **task_queue_add(struct os_task_queue *queue, os_task_t *task)
 {
     os_task_t **ring = task_queue_ring(queue, task->priority);
     os_task_t *first = *ring;
@@ -51,7 +51,7 @@ static ALWAYS_INLINE void task_ring_turn_to(os_task_t **ring, os_task_t *task)
     *ring = task;
 }
 
-static ALWAYS_INLINE void task_ring_remove(os_task_t **ring, os_task_t *task)
+SHARED_INLINE void task_ring_remove(os_task_t **ring, os_task_t *task)
 {
     os_task_t *next = task->next;
 
@@ -65,7 +65,7 @@ static ALWAYS_INLINE void task_ring_remove(os_task_t **ring, os_task_t *task)
         task_ring_turn_to(ring, next);
 }
 
-static ALWAYS_INLINE void task_queue_remove(struct os_task_queue *queue, os_task_t *task)
+SHARED_INLINE void task_queue_remove(struct os_task_queue *queue, os_task_t *task)
 {
     if (likely(queue->first == task))
         task_ring_remove(&queue->first, task);
