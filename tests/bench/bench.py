@@ -7,9 +7,12 @@ from pathlib import Path
 import allocators
 import scaling
 import scheduler
+import sizes
 
 GROUPS = {
     "kernel": scheduler.kernel_figures,
+    "code": sizes.code_figures,
+    "objects": sizes.object_figures,
     "slab": allocators.slab_figures,
     "heap": allocators.heap_figures,
     "scaling": scaling.scaling_figures,

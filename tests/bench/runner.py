@@ -1,13 +1,15 @@
 """Builds and runs the benchmarks' programs."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 from harness import ROOT, environment
+from harness.cairn import ICOUNT, ONLY_HART_3
+from harness.process import SAME_IMAGE_AS
 
-ICOUNT = "-icount shift=0,sleep=off"
 TIMEOUT = 600
 
 # Input that never ends. Its end would reach the guest as Ctrl-D, and interrupt a measurement.
@@ -22,6 +24,12 @@ def output_of(command, stdin=SILENCE):
     if done.returncode != 0:
         sys.exit(f"{done.stdout}\nbench: failed: {' '.join(map(str, command))}")
     return done.stdout
+
+
+def figures_in(output):
+    """The guest's `name value` lines."""
+    lines = re.findall(r"^([a-z_0-9]+) (\d+(?:\.\d)?)$", output, re.MULTILINE)
+    return [(name, float(value)) for name, value in lines]
 
 
 class Build:
@@ -39,4 +47,5 @@ class Build:
 
     def boot(self, app, **variables):
         """Returns the guest's output, with instructions as its clock."""
-        return self.make("qemu", APP=app, QEMU_FLAGS=ICOUNT, **variables)
+        flags = f"{ICOUNT} {ONLY_HART_3}" if self.board in SAME_IMAGE_AS else ICOUNT
+        return self.make("qemu", APP=app, QEMU_FLAGS=flags, **variables)
