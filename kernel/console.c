@@ -217,9 +217,8 @@ void console_put(char c)
         lock_release(&console_lock, irq);
         if (sent)
             return;
-        if (sleep)
-            os_sem_take(&room_came,
-                        OS_FOREVER); /* refused under the scheduler lock: then we spin */
+        if (sleep) /* refused under the scheduler lock: then we spin */
+            os_sem_take(&room_came, OS_FOREVER);
     }
 }
 

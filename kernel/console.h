@@ -28,8 +28,7 @@ struct console_holder {
     void (*send_all)(void);
 };
 
-/* Sends what is held for the calling task, for one that was killed, or, at the very end, for all.
- */
+/* Sends what is held for the caller, for a task that was killed, or, at the end, for all. */
 void console_flush(void);
 void console_flush_task(unsigned task_id);
 void console_flush_all(void);

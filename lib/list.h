@@ -1,5 +1,4 @@
-/* Circular doubly linked lists. The links live inside the listed objects; the head is a link too.
- */
+/* Circular doubly linked lists. The links live in the listed objects; the head is a link too. */
 #ifndef LIB_LIST_H
 #define LIB_LIST_H
 

@@ -7,8 +7,10 @@
 /* irq_state_t, IRQ_STATE_MASKED, arch_irq_save(), arch_irq_restore(), arch_irq_were_on() */
 #include "arch_irq.h"
 
-/* ARCH_... constants, arch_cpu(), arch_sp(), arch_clock(), arch_clock_word(),
- * arch_clock_hz(), arch_wait_for_interrupt(), arch_io_barrier() */
+/*
+ * ARCH_... constants, arch_cpu(), arch_sp(), arch_clock(), arch_clock_word(), arch_clock_hz(),
+ * arch_wait_for_interrupt(), arch_io_barrier()
+ */
 #include "arch_inline.h"
 
 #include "kernel/machine/machine.h"

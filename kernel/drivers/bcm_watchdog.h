@@ -1,5 +1,4 @@
-/* The Raspberry Pi's watchdog. Letting it bite is the only way to restart the chip or to stop it.
- */
+/* The Raspberry Pi's watchdog. Letting it bite is the only way to restart or stop the chip. */
 #ifndef KERNEL_DRIVERS_BCM_WATCHDOG_H
 #define KERNEL_DRIVERS_BCM_WATCHDOG_H
 

@@ -9,8 +9,7 @@
 
 struct cpu;
 
-/* Also the number of the GIC's SGI, or of the Pi 3's mailbox. The first is the software interrupt.
- */
+/* Also the number of the GIC's SGI or the Pi 3's mailbox. The first is the software interrupt. */
 enum cpu_signal { SIGNAL_POKE, SIGNAL_WAKE };
 
 struct irq_driver {

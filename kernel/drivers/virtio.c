@@ -222,8 +222,7 @@ void virtio_submit(struct virtio_device *device, const struct virtio_buffer *buf
     lock_release(&virtio_lock, irq);
 }
 
-/* Only the queue says who owns the request. An interrupt may be an old one, so it is just a hint.
- */
+/* Only the queue says who owns the request. An interrupt may be an old one: it is just a hint. */
 int virtio_wait_idle(struct virtio_device *device, os_time_t deadline)
 {
     while (device->queue->used.index != device->queue->available.index) {

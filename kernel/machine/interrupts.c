@@ -123,8 +123,7 @@ static void add_gic(struct discovery *discovery, const struct dt_node *node)
         discovery_fail(discovery, "the GIC's reg lacks the distributor or the CPU interface");
 }
 
-/* The peripherals' controller leads us to the cores' one, whose node a Pi 4 has but does not use.
- */
+/* The peripherals' controller leads to the cores' one, whose node a Pi 4 has but does not use. */
 static void add_bcm2836(struct discovery *discovery, const struct dt_node *node)
 {
     struct machine_irq_controller pair = {

@@ -174,8 +174,7 @@ static bool extend(struct page *next, size_t pages)
     return next->state == PAGE_FREE && pages <= FEW_PAGES && page_take_at(next, pages);
 }
 
-/* Allocates from `pages` new pages, starting `lead` blocks before them in the gap that ends there.
- */
+/* Allocates from `pages` new pages, starting `lead` blocks earlier, in the gap that ends there. */
 static ALWAYS_INLINE void *use_new_pages(struct page *page, size_t pages, size_t lead, size_t count)
 {
     struct block *start = page_address(page), *first = start - lead;

@@ -26,8 +26,7 @@ enum {
     TAG_BITS = 4,
 };
 
-/* A gap is a run of free blocks. It is described in the blocks themselves, which nobody is using.
- */
+/* A gap is a run of free blocks. It is described in those blocks, which nobody is using. */
 struct block {
     struct os_link link; /* in the first block of a gap */
     size_t length;       /* in the first and the last, for the neighbour on each side to find */

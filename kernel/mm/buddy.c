@@ -12,8 +12,7 @@
 
 size_t buddy_unmerged;
 
-/* The lists are circular. Their heads are the first descriptors of the map, and count the chunks.
- */
+/* The lists are circular. Their heads are the map's first descriptors, and count the chunks. */
 static ALWAYS_INLINE struct page *follow(struct page *lists, int32_t link)
 {
     return (struct page *)((char *)lists + link);

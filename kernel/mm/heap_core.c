@@ -186,8 +186,7 @@ static ALWAYS_INLINE struct heap_block *find(struct os_heap_core *heap, size_t l
     return block;
 }
 
-/* Uses `length` of the `room` at `block`, and frees the rest. The room ends as a free block does.
- */
+/* Uses `length` of the `room` at `block` and frees the rest. The room ends like a free block. */
 static ALWAYS_INLINE void *occupy(struct os_heap_core *heap, struct heap_block *block, size_t room,
                                   size_t length, uint32_t after_free)
 {

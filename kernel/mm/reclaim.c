@@ -6,8 +6,7 @@
 struct reclaimer *reclaimers;
 size_t reclaim_steps;
 
-/* A step frees blocks or pages, or merges some. The rest is for bins, quarantine and empty caches.
- */
+/* A step frees or merges blocks or pages. The rest is for bins, quarantine and empty caches. */
 size_t reclaim_most_steps(void)
 {
     return 2 * (block_layer.used + page_counts.used + buddy_unmerged) + (size_t)512 * CONFIG_CPUS;

@@ -1,5 +1,4 @@
-/* Critical sections and the scheduler lock. Both put off preemption, and make up for it at the end.
- */
+/* Critical sections and the scheduler lock. Both put off preemption until they end. */
 #include <os/sched.h>
 
 #include "kernel/sched/task.h"

@@ -21,8 +21,7 @@ static ALWAYS_INLINE void copy_words(char *to, const char *from, const char *end
     } while (from != end);
 }
 
-/* Messages are short and nearly always aligned: a call to memcpy() would cost more than the copy.
- */
+/* Messages are short and nearly always aligned: calling memcpy() would cost more than the copy. */
 static ALWAYS_INLINE void copy(char *to, const char *from, size_t size)
 {
     const char *end = from + size;

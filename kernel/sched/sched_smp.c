@@ -46,8 +46,7 @@ static int urgency(const struct cpu *cpu)
     return may_stay(cpu) ? 2 * cpu->current->priority - cpu->gives_way : 2 * IDLE_PRIORITY - 1;
 }
 
-/* The open CPU with the least urgent task that this one outranks. Ours wins a tie: it needs no IPI.
- */
+/* The open CPU with the least urgent task that this one outranks. Ours wins a tie: no IPI. */
 static struct cpu *weakest_for(const os_task_t *task, unsigned open)
 {
     struct cpu *weakest = NULL;
@@ -64,8 +63,7 @@ static struct cpu *weakest_for(const os_task_t *task, unsigned open)
     return weakest;
 }
 
-/* Gives the CPUs that are still open. A task that has lost its CPU gets another once it is off it.
- */
+/* Gives the CPUs still open. A task that has lost its CPU gets another once it is off it. */
 static unsigned seat(os_task_t *task, unsigned open)
 {
     struct cpu *cpu = cpu_running(task);

@@ -32,8 +32,7 @@ static ALWAYS_INLINE bool stack_is_intact(const os_task_t *task, uintptr_t sp)
     return *bottom == (uintptr_t)bottom && sp > (uintptr_t)bottom;
 }
 
-/* Never returns. It is declared as if it did so that a caller can jump to it, and needs no frame.
- */
+/* Never returns. It is declared as if it did, so that a caller can jump to it without a frame. */
 int stack_overflowed(const os_task_t *task);
 
 #endif

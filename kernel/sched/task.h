@@ -28,8 +28,7 @@ OS_NORETURN void task_exit_locked(int status, irq_state_t irq);
 /* Ends any critical section that a task which is ending has left open. */
 void critical_abandon(void);
 
-/* Waits, if the caller can, until the task is off a CPU that was told to drop it. Keeps the lock.
- */
+/* Waits, if it can, until the task is off a CPU that was told to drop it. Keeps the lock. */
 void task_await_leaving(const os_task_t *task, const struct cpu *cpu, irq_state_t irq);
 
 bool affinity_is_valid(unsigned affinity);

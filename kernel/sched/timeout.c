@@ -1,5 +1,4 @@
-/* Joins the pending time-outs to the hardware timer, which is set for the next one: there is no
- * tick. */
+/* Joins the time-outs to the hardware timer, which is set for the next one: there is no tick. */
 #include "kernel/sched/timeout.h"
 
 #include "kernel/sched/clock.h"
@@ -16,8 +15,7 @@ static struct deadlines pending;
 /* Most time-outs are cancelled soon, so the last one added is only sorted when it has to be. */
 static struct os_timeout *newest;
 
-/* What the hardware is set for. Cancelling leaves it, as one idle interrupt costs less than a
- * reset. */
+/* What the hardware is set for. Cancelling leaves it, since one idle interrupt costs less. */
 static os_time_t armed;
 static uint64_t armed_ticks; /* the same by the clock; UINT64_MAX for never */
 

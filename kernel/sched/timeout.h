@@ -20,8 +20,7 @@ void timeout_add_after(struct os_timeout *timeout, os_time_t duration);
 /* Does nothing if it is not pending. */
 void timeout_cancel(struct os_timeout *timeout);
 
-/* Sets the hardware for exactly the next deadline, so that an idle CPU does not wake for nothing.
- */
+/* Sets the hardware for exactly the next deadline, so an idle CPU does not wake for nothing. */
 void timeout_before_idle(void);
 void timeout_after_idle(void);
 

@@ -39,8 +39,7 @@ static bool is_mine(pthread_mutex_t *mutex)
     return error == EDEADLK;
 }
 
-/* The kernel refuses to close a cycle of waits. Another member may time out, so this tries again.
- */
+/* The kernel refuses to close a cycle of waits. Another member may time out, so this retries. */
 static int wait_despite_cycles(pthread_mutex_t *mutex, os_time_t deadline)
 {
     for (;;) {

@@ -1,5 +1,4 @@
-/* One-time initialisation. The routine runs with no lock held, so it may itself use another once.
- */
+/* One-time initialisation. The routine runs with no lock held, so it may use another once. */
 #include "lib/posix/posix.h"
 
 enum { NOT_RUN = PTHREAD_ONCE_INIT, RUNNING, DONE };

@@ -1,5 +1,4 @@
-/* The radix heap against a plain array: time-outs come in order, never early, and none is missed.
- */
+/* The radix heap against a plain array: time-outs come in order, never early, and all of them. */
 #include <assert.h>
 #include <stdlib.h>
 

@@ -1,5 +1,4 @@
-/* Random sequences on a pool's mechanism, with the poison of DEBUG=1. tests/target/pool has the
- * rest. */
+/* Random sequences on a pool's mechanism, with DEBUG=1's poison. See also tests/target/pool. */
 #undef CONFIG_DEBUG
 #define CONFIG_DEBUG 1
 

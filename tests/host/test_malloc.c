@@ -1,5 +1,4 @@
-/* The default malloc and what DEBUG=1 adds, case by case. model_malloc.c covers the combinations.
- */
+/* The default malloc and what DEBUG=1 adds, case by case. model_malloc.c combines them. */
 #include "kernel/mm/debug.h"
 #include "kernel/mm/malloc.h"
 #include "kernel/mm/slab.h"

@@ -1,5 +1,4 @@
-/* `make probe`: runs the kernel's hardware discovery on a devicetree file, and tells what it found.
- */
+/* `make probe`: runs the kernel's hardware discovery on a devicetree file, and reports. */
 #include <errno.h>
 #include <string.h>
 
@@ -38,8 +37,7 @@ static const char *load(const char *path, size_t *size)
     return problem;
 }
 
-/* No loader says which CPU boots. A run with none lists them all, and the first with an MMU does.
- */
+/* No loader says which CPU boots. A run with none lists all, and the first with an MMU does. */
 static uint64_t choose_boot_cpu(size_t size)
 {
     machine_discover(&machine, blob, size, UINT64_MAX);

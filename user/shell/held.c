@@ -1,5 +1,4 @@
-/* A table of addresses. It starts in static storage, so a few allocations show nothing but theirs.
- */
+/* A table of addresses. It starts in static storage, so a few allocations show only themselves. */
 #include "held.h"
 
 #include <os/block.h>

@@ -139,8 +139,7 @@ static unsigned splits_at(const struct vm_space *space, uintptr_t edge)
     return cuts_page(&path, edge) ? path.level - level_that_fits(edge, SIZE_MAX) : 0;
 }
 
-/* Fills a table with the pages of a leaf, and puts it in the leaf's place if that is still there.
- */
+/* Fills a table with a leaf's pages, and puts it in the leaf's place if that is still there. */
 static bool split(const struct vm_space *space, uintptr_t address, const struct path *leaf,
                   uint64_t *table)
 {

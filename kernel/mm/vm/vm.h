@@ -50,8 +50,7 @@ int vm_unmap(struct vm_space *space, uintptr_t address, size_t size);
 /* OS_ENOENT if the range has a hole. OS_VM_DEVICE stays as it is, and may not be given. */
 int vm_protect(struct vm_space *space, uintptr_t address, size_t size, unsigned flags);
 
-/* For any byte: OS_ENOENT if it is not mapped in this space, OS_EPERM if it lacks a `needed` flag.
- */
+/* For any byte: OS_ENOENT if this space does not map it, OS_EPERM if it lacks a `needed` flag. */
 int vm_translate(const struct vm_space *space, uintptr_t address, unsigned needed,
                  uint64_t *physical);
 

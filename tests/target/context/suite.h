@@ -1,3 +1,4 @@
+/* What the files of the context suite share. */
 #ifndef SUITE_H
 #define SUITE_H
 

@@ -1,3 +1,4 @@
+/* The allocators on the target: their layers, domains, misuse and contention. */
 #include <os/malloc.h>
 
 #include "check.h"

@@ -1,3 +1,4 @@
+/* The parts of the memory suite. */
 #ifndef SUITE_H
 #define SUITE_H
 

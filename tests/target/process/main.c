@@ -1,3 +1,4 @@
+/* Processes: their life, and what keeps them apart. */
 #include "suite.h"
 
 static void what_is_not_there_is_refused(void)

@@ -1,3 +1,4 @@
+/* What the files of the process suite share. */
 #ifndef TESTS_TARGET_PROCESS_SUITE_H
 #define TESTS_TARGET_PROCESS_SUITE_H
 

@@ -1,3 +1,4 @@
+/* Tasks: their lifetime, their scheduling and what they own. */
 #include "suite.h"
 
 int main(void)

@@ -1,3 +1,4 @@
+/* The parts of the time suite. */
 #ifndef SUITE_H
 #define SUITE_H
 

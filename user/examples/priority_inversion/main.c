@@ -15,8 +15,7 @@ static os_sem_t semaphore = OS_SEM_INITIALIZER(1, 1);
 static os_mutex_t mutex = OS_MUTEX_INITIALIZER(0);
 static bool use_mutex;
 
-/* The tasks note their turns and main() prints them: waiting for the UART would change the order.
- */
+/* The tasks note their turns for main() to print: waiting for the UART would change the order. */
 static const char *turns[2];
 static int turn_count;
 

@@ -1,5 +1,4 @@
-/* Supervisor mode's timer, which is a CSR with Sstc and the firmware's without, and software
- * interrupt. */
+/* Supervisor mode's timer (a CSR with Sstc, else the firmware's) and its software interrupt. */
 #include "kernel/arch/arch.h"
 #include "kernel/cpu.h"
 #include "kernel/irq.h"

@@ -1,5 +1,4 @@
-/* The disk calls, for test_disk.py, which types a letter to choose the cases and checks the file.
- */
+/* The disk calls, for test_disk.py, which types a letter to pick the cases and checks the file. */
 #include <os/console.h>
 #include <os/disk.h>
 #include <os/page.h>
