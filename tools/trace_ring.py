@@ -70,9 +70,11 @@ class Symbols:
                           if len(row) == 4 and row[2] in "bBdDgGsS"]
 
     def address_of(self, wanted: str) -> int:
-        for start, _, name in self.variables:
-            if name == wanted:
-                return start
+        """Of a global of the kernel's, which is renamed if the application has the same name."""
+        starts = {name: start for start, _, name in self.variables}
+        for name in (f"__cairn_{wanted}", wanted):
+            if name in starts:
+                return starts[name]
         raise Refusal(f"the image has no {wanted}: build it with TRACE=1")
 
     def describe(self, address: int) -> str:

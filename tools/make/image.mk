@@ -2,7 +2,11 @@
 # build to the places that users know.
 
 LINK_SCRIPTS := $(TOP)os.ld $(TOP)boards/$(IMAGE_BOARD)/memory.ld
-LINK := $(LINK_WRAPPER) $(CROSS_CC) $(MACHINE_FLAGS) $(BOARD_LDFLAGS) \
+
+# An application that sees the kernel's headers means the kernel's symbols.
+LINK_APART := $(if $(filter 1,$(APP_KERNEL_HEADERS)),, \
+    $(call link_apart,$(APP_OUT),$(APP_OBJECTS) $(APP_LIBRARIES)))
+LINK := $(LINK_WRAPPER) $(LINK_APART) $(CROSS_CC) $(MACHINE_FLAGS) $(BOARD_LDFLAGS) \
     $(LINK_FLAGS) $(EXTRA_CFLAGS) -L $(TOP)boards/$(IMAGE_BOARD) \
     -T $(TOP)os.ld $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(PROGRAM_TABLE) \
     $(APP_LDFLAGS) $(POSIX_LIBRARY) $(LIBC_FLAGS) $(LIBC_LIBS) -lgcc
@@ -14,7 +18,7 @@ TELL_LINK_LOG = if grep -q "undefined reference to .main'" $@.log; then \
     else cat $@.log; fi >&2
 
 $(APP_OUT)/os.elf: $(KERNEL_OBJECTS) $(LIBC_OBJECTS) $(APP_OBJECTS) $(LINK_SCRIPTS) \
-    $(PROGRAM_TABLE) $(APP_LIBRARIES) $(POSIX_LIBRARY) $(APP_OUT)/link
+    $(PROGRAM_TABLE) $(APP_LIBRARIES) $(POSIX_LIBRARY) $(APP_OUT)/link $(TOP)tools/link_apart.sh
 	$(call say,LD,$@)
 	$(Q)LC_ALL=C $(LINK) -o $@ 2>$@.log; status=$$?; $(TELL_LINK_LOG); exit $$status
 

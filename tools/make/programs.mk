@@ -66,7 +66,7 @@ $$(OBJECTS_$2): $2/%.o: $1/% $(PROGRAMS_OUT)/flags | $(KERNEL_OUT)/flags
 
 $2/program.elf: $$(OBJECTS_$2) $2/members $(RUNTIME) $(TOP)lib/user/program.ld
 	$$(call say,LD,$$@)
-	$(Q)$$(PROGRAM_LINK) $$(OBJECTS_$2) $$(PROGRAM_LIBS) -o $$@
+	$(Q)$$(call link_apart,$2,$$(OBJECTS_$2)) $$(PROGRAM_LINK) $$(OBJECTS_$2) $$(PROGRAM_LIBS) -o $$@
 
 $2/stripped.elf: $2/program.elf
 	$(Q)$(CROSS_OBJCOPY) --strip-all $$< $$@

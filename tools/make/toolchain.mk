@@ -19,6 +19,9 @@ CODE_FLAGS := $(if $(filter 1,$(DEBUG)),-Og,-O2) -g -ffreestanding \
     -fno-pie -fno-stack-protector -ftls-model=local-exec
 LINK_FLAGS := -nostdlib -static -no-pie -Wl,--gc-sections,--build-id=none
 
+# $(call link_apart,FOLDER,THEIR FILES): goes before a link, so that they may use our private names.
+link_apart = $(TOP)tools/link_apart.sh $(CROSS_COMPILE) $1/renamed "$(strip $2)"
+
 # A compiler may accept the board's flags and yet have no libgcc to match them.
 PROBE := int start(long long bits) { return __builtin_popcountll(bits); }
 define CHECK_TOOLCHAIN

@@ -30,7 +30,7 @@ def running() -> tuple[int, bool]:
 
 def starts(names: Iterable[str]) -> dict[int, str]:
     """The first instruction of each function that the linker has kept."""
-    symbols = (gdb.lookup_global_symbol(name) for name in names)
+    symbols = (kernel.global_symbol(name) for name in names)
     addresses = {kernel.number(each.value().address): each.name for each in symbols if each}
     return {address: name for address, name in addresses.items() if address}
 

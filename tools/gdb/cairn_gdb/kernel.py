@@ -8,14 +8,35 @@ from typing import Iterator, Sequence
 
 import gdb
 
+OUR_FOLDERS = ("kernel/", "lib/", "include/os/")
+
 
 class Broken(Exception):
     """A structure in the guest is damaged. The message says how."""
 
 
+def is_ours(found: gdb.Symbol) -> bool:
+    """An application may use any of the kernel's private names for something of its own."""
+    known = gdb.lookup_global_symbol("os_system_exit")
+    if not known or not found.symtab:
+        return False
+    top = os.path.dirname(os.path.dirname(known.symtab.filename))
+    return os.path.relpath(found.symtab.filename, top or ".").startswith(OUR_FOLDERS)
+
+
+def global_symbol(name: str) -> gdb.Symbol | None:
+    first = gdb.lookup_global_symbol(name)
+    if first is None or is_ours(first):
+        return first
+    # GDB gives one global of a name, but every static. So a common type leads to each file.
+    files = (each.symtab.global_block() for each in gdb.lookup_static_symbols("unsigned int"))
+    found = (gdb.lookup_symbol(name, block)[0] for block in files)
+    return next((each for each in found if each and is_ours(each)), None)
+
+
 def find_symbol(name: str, file: str = "") -> gdb.Symbol | None:
     """Ignores the selected frame, whose locals may hide a name. `file` ends a static's path."""
-    found = [gdb.lookup_global_symbol(name), *gdb.lookup_static_symbols(name)]
+    found = [global_symbol(name), *filter(is_ours, gdb.lookup_static_symbols(name))]
     return next((each for each in found if each and each.symtab.filename.endswith(file)), None)
 
 
@@ -33,7 +54,10 @@ def constant(name: str) -> int:
 
 def address_of(label: str) -> int:
     """For what has no debug information: the labels of os.ld and of the assembly files."""
-    return number(gdb.parse_and_eval(f"&{label}"))
+    try:  # tools/link_apart.sh renames a label that the application also has
+        return number(gdb.parse_and_eval(f"&__cairn_{label}"))
+    except gdb.error:
+        return number(gdb.parse_and_eval(f"&{label}"))
 
 
 def enum_name(type_name: str, value: int) -> str:

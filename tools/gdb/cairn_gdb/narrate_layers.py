@@ -101,7 +101,7 @@ def slab_object(address: int) -> str | None:
 
 def use_bit(description: str) -> str:
     """With several CPUs, an object of malloc's stays live while a CPU's cache has it."""
-    cached = " malloc-" in description and gdb.lookup_global_symbol("cpu_cache_take")
+    cached = " malloc-" in description and kernel.global_symbol("cpu_cache_take")
     return "given bit" if cached else "live bit"
 
 
@@ -180,7 +180,7 @@ def heap_give(call: Call) -> None:
 
 
 def malloc_is_heap() -> bool:
-    return bool(gdb.lookup_global_symbol("backend_alloc").symtab.filename.endswith("heap.c"))
+    return kernel.find_symbol("backend_alloc", "heap.c") is not None
 
 
 def choice(size: int, alignment: int = 0) -> str:

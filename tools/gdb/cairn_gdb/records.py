@@ -6,7 +6,7 @@ from typing import Dict, Iterator, List, NamedTuple, Optional, Tuple
 
 import gdb
 
-from .kernel import Broken, read
+from .kernel import Broken, global_symbol, read
 
 # An application may have a `struct page` or a `heap` of its own.
 KERNEL_FILES = ("kernel/mm/", "kernel/sched/", "kernel/cpu.", "include/os/")
@@ -41,7 +41,7 @@ def constant(name: str) -> int:
 def linked(name: str, file: str = "") -> Optional[gdb.Symbol]:
     """A global, or a static of `file`; None if the linker has left it out as unused."""
     symbol = (_symbol(name, gdb.SYMBOL_VAR_DOMAIN, (file,)) if file
-              else gdb.lookup_global_symbol(name))
+              else global_symbol(name))
     return symbol if symbol and address_of(symbol) else None
 
 
