@@ -190,3 +190,11 @@ def test_other_goals_wait_for_setup_and_see_what_it_installed(tmp_path):
     _, output = make("-j2", "setup", "all", O=tmp_path, CROSS_COMPILE="new-",
                      env=path_with(tmp_path))
     assert (tmp_path / "virt/cairn/flags.log").read_text() == "the new compiler\n", output
+
+
+def test_lint_reads_every_c_file(tmp_path):
+    plan = make("-n", "lint", O=tmp_path).output
+    tidied = set(" ".join(re.findall(r"report=\$\(printf (.*?)\| xargs", plan)).split())
+    files = {str(path.relative_to(ROOT)) for folder in "boards kernel lib tests tools user".split()
+             for path in (ROOT / folder).rglob("*.c")}
+    assert files - tidied == set()

@@ -9,7 +9,7 @@ TIDY ?= %
 
 LINTS := lint-format lint-python lint-shell lint-host lint-apps $(BOARDS:%=lint-board-%) \
     $(LESSONS:%=lint-lesson-%)
-.PHONY: $(LINTS) lint-kernel
+.PHONY: $(LINTS) lint-kernel lint-options
 lint: $(LINTS)
 
 # The peers were measured with exactly these files, so they keep their layout.
@@ -37,7 +37,7 @@ lint-shell:
 define tidy
 $(call need,clang-tidy,clang-tidy)
 $(call say,LINT,'clang-tidy $1')
-$(Q)report=$$(printf '%s\n' $(filter $(or $4,$(TIDY)),$(filter %.c,$2)) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
+$(Q)report=$$(printf '%s\n' $(filter $(or $4,$(TIDY)),$(sort $(filter %.c,$2))) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I {} \
     clang-tidy --quiet --config-file=$(TOP).clang-tidy {} -- $3 2>&1) || \
     { printf '%s\n' "$$report" | grep -v '^[0-9]* warnings* generated'; exit 1; }
 endef
@@ -47,12 +47,21 @@ TIDY_FLAGS = --target=$(CLANG_TARGET) $(ISA_FLAGS) -ffreestanding -std=c11 $(WAR
 
 $(BOARDS:%=lint-board-%): lint-board-%:
 	@$(MAKE) -f $(TOP)Makefile lint-kernel BOARD=$*
+	@$(if $(filter virt virt32 rpi4,$*),$(MAKE) -f $(TOP)Makefile lint-options BOARD=$* \
+	    CPUS=2 DEBUG=1 TRACE=1 MALLOC=heap)
 
 # What all boards share is checked with the first, and only their own files with the rest.
+BOARD_LINTED = $(if $(filter virt,$(BOARD)),$(PORTABLE_SOURCES)) $(PORT_SOURCES)
 lint-kernel:
 ifeq ($(SAME_IMAGE_AS),)
-	$(call tidy,$(BOARD),$(if $(filter virt,$(BOARD)),$(PORTABLE_SOURCES)) $(PORT_SOURCES),$(TIDY_FLAGS))
+	$(call tidy,$(BOARD),$(BOARD_LINTED),$(TIDY_FLAGS))
 endif
+
+# The files that only an option links, and those with code that it switches on.
+lint-options:
+	$(call tidy,$(BOARD) with options,$(shell grep -lE 'CONFIG_(CPUS|DEBUG|TRACE)' $(BOARD_LINTED)) \
+	    $(foreach file,$(BOARD_LINTED),$(if $(findstring smp,$(file:$(TOP)%=%)),$(file))) \
+	    $(filter %/malloc/heap.c %/trace.c,$(BOARD_LINTED)),$(TIDY_FLAGS))
 
 LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
