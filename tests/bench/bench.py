@@ -1,26 +1,31 @@
-"""`make bench`: prints one `name value` line for each figure."""
+"""`make bench`, `make bench-record` and `make bench-check`."""
 
 import argparse
 import sys
 from pathlib import Path
 
-import allocators
-import scaling
-import scheduler
-import sizes
+import recorded
+import tables
+from groups import GROUPS, measure
 
-GROUPS = {
-    "kernel": scheduler.kernel_figures,
-    "code": sizes.code_figures,
-    "objects": sizes.object_figures,
-    "slab": allocators.slab_figures,
-    "heap": allocators.heap_figures,
-    "scaling": scaling.scaling_figures,
-}
+
+def show(options):
+    """Prints one `name value` line for each figure, and then the tables."""
+    figures = {}
+    for name, value in measure(options.groups or GROUPS, options):
+        print(name, tables.number(value), flush=True)
+        figures[name] = value
+    if comparison := tables.beside_peers(figures):
+        print(f"\nCairn on {options.board}. The other kernels ran on rv32imac, as virt32 does,"
+              f" and the other allocators on rv64imac.\n\n{comparison}", end="")
+
+
+GOALS = {"bench": show, "bench-record": recorded.record, "bench-check": recorded.check}
 
 
 def main():
     parser = argparse.ArgumentParser()
+    parser.add_argument("--goal", choices=GOALS, required=True)
     parser.add_argument("--board", required=True)
     parser.add_argument("--build-dir", type=Path, required=True)
     parser.add_argument("--traces", required=True)
@@ -29,9 +34,7 @@ def main():
     for group in options.groups:
         if group not in GROUPS:
             sys.exit(f"bench: FIGURES={group} is unknown: choose from {' '.join(GROUPS)}")
-    for group in options.groups or GROUPS:
-        for name, value in GROUPS[group](options):
-            print(name, f"{round(value, 3 if value < 10 else 1):g}", flush=True)
+    GOALS[options.goal](options)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 from harness import ROOT, environment
@@ -36,8 +37,8 @@ class Build:
     """One set of make variables, with a build folder of its own below `root`."""
 
     def __init__(self, root, board, **variables):
-        name = "-".join(f"{key}{value}" for key, value in sorted(variables.items()))
-        self.folder = Path(root) / ("".join(filter(str.isalnum, name)) or "default")
+        digest = f"{zlib.crc32(repr(sorted(variables.items())).encode()):08x}"
+        self.folder = Path(root) / (digest if variables else "default")
         self.board = board
         self.variables = variables
 

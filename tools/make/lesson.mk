@@ -56,5 +56,5 @@ launch-command: all $(RUN_NEEDS)
 	@printf '%s\n' $(call quote,$(LAUNCH))
 
 .PHONY: test lint
-debug-server test lint bench:
+debug-server test lint bench bench-check bench-record:
 	$(error `make $@` does not take LESSON)

@@ -11,12 +11,6 @@ enum { ROUNDS = 20, PASSES = 8, LIVE = 64, LARGEST = 256, MOST_CPUS = 2 };
 
 #define ROUND_TIME OS_MS(150) /* for each CPU in it */
 
-/*
- * This also keeps the timer set. One that has run out stays pending, though masked, and QEMU then
- * takes its global lock whenever that core masks or unmasks interrupts.
- */
-#define PATIENCE OS_MS(60000)
-
 static unsigned runners;
 static atomic_uint arrivals, last_lap;
 static os_time_t best_lap;
@@ -82,7 +76,7 @@ static os_time_t time_on(unsigned cpus)
             return 0;
     }
     for (unsigned cpu = 0; cpu < cpus; cpu++)
-        if (os_task_join(tasks[cpu], NULL, PATIENCE) != OS_OK)
+        if (os_task_join(tasks[cpu], NULL, OS_FOREVER) != OS_OK)
             return 0;
     return best_lap;
 }
