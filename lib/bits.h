@@ -58,11 +58,6 @@ SHARED_INLINE unsigned highest_bit(uint32_t value)
 
 #endif
 
-static inline unsigned lowest_bit64(uint64_t value)
-{
-    return (uint32_t)value ? lowest_bit((uint32_t)value) : 32 + lowest_bit((uint32_t)(value >> 32));
-}
-
 static inline unsigned highest_bit64(uint64_t value)
 {
     return value >> 32 ? 32 + highest_bit((uint32_t)(value >> 32)) : highest_bit((uint32_t)value);

@@ -15,7 +15,6 @@ enum {
     OWNER_BLOCKS,
     OWNER_MALLOC,
     OWNER_MALLOC_HEAP,
-    OWNER_FIRST_UNUSED,       /* from here on they are for the layers above */
     OWNER_FIRST_DOMAIN = 100, /* to UINT16_MAX; their pages are promised before they are taken */
 };
 
