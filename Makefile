@@ -73,8 +73,11 @@ include $(TOP)tools/make/trace.mk
 ifeq ($(OUTSIDE),)
 .PHONY: test lint
 include $(TOP)tools/make/test.mk
+include $(TOP)tools/make/coverage.mk
+include $(TOP)tools/make/fuzz.mk
 include $(TOP)tools/make/probe.mk
 include $(TOP)tools/make/bench.mk
+include $(TOP)tools/make/soak.mk
 include $(TOP)tools/make/lint.mk
 endif
 endif
@@ -88,7 +91,7 @@ clean:
 	    trace.json $(DIST_NAME).tar.gz)
 	$(Q)rmdir $(O) 2>/dev/null || true
 
-ONLY_INSIDE := make.test make.lint make.bench make.probe make.lesson-branches TESTS=
+ONLY_INSIDE := make.test make.soak make.lint make.fuzz make.coverage make.bench make.probe make.lesson-branches TESTS=
 help:
 	@sed -e 's/@BOARDS@/$(BOARDS)/' -e 's|docs/|$(TOP)&|g' \
 	    $(if $(OUTSIDE),-e 's|APP=user/shell|APP=.         |' $(ONLY_INSIDE:%=-e '/^  %/d')) \

@@ -8,6 +8,7 @@ packages="
     gdb-multiarch git u-boot-qemu spin
     gcc libc6-dev libcmocka-dev libfdt-dev device-tree-compiler
     python3-pytest python3-pytest-xdist python3-pexpect
+    clang libclang-rt-dev gcovr
     clang-format clang-tidy flake8 mypy shellcheck
 "
 

@@ -63,14 +63,14 @@ lint-options:
 	    $(foreach file,$(BOARD_LINTED),$(if $(findstring smp,$(file:$(TOP)%=%)),$(file))) \
 	    $(filter %/malloc/heap.c %/trace.c,$(BOARD_LINTED)),$(TIDY_FLAGS))
 
-LINT_APPS = $(filter-out $(TOP)tests/host/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
+LINT_APPS = $(filter-out $(TOP)tests/host/% $(TOP)tests/fuzz/%,$(filter $(TOP)user/% $(TOP)tests/%,$(call lint_files,*.c)))
 lint-apps:
 	$(call tidy,applications,$(LINT_APPS) $(LIBC_SOURCES) $(RUNTIME_OWN_SOURCES), \
 	    $(TIDY_FLAGS) $(PROGRAM_DEFINES) -I$(TOP)tests/target $(POSIX_FLAGS) -isystem $(LIBC_INCLUDE))
 	$(call tidy,POSIX,$(POSIX_SOURCES),$(TIDY_FLAGS) $(POSIX_FLAGS) -D_DEFAULT_SOURCE -isystem $(LIBC_INCLUDE))
 
 lint-host:
-	$(call tidy,host,$(filter-out %/threads_mm.c,$(filter $(TOP)tests/host/% $(TOP)tools/%,$(call lint_files,*.c))),$(HOST_SOURCE_FLAGS))
+	$(call tidy,host,$(filter-out %/threads_mm.c,$(filter $(TOP)tests/host/% $(TOP)tests/fuzz/% $(TOP)tools/%,$(call lint_files,*.c))),$(HOST_SOURCE_FLAGS))
 	$(call tidy,threads,$(addprefix $(TOP),tests/host/threads_mm.c kernel/mm/cpu_cache.c kernel/mm/malloc/slab.c),$(HOST_SMP_FLAGS))
 
 # A lesson's own C files, as they stand in its whole tree. Their copies are checked, so that they
