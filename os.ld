@@ -139,6 +139,7 @@ SECTIONS
      * its thread-local storage.
      */
     .stacks (NOLOAD) : AT(LOADADDR(.bss) + ADDR(.stacks) - ADDR(.bss)) {
+        KEEP(*(.stack.spare))
         _idle_stack_start = .;
         KEEP(*(.stack.idle))
         . += _tls_size + 2 * _tls_alignment;

@@ -33,12 +33,26 @@ static os_fault_t describe(os_fault_kind_t kind, const char *cause, uintptr_t ad
     return (os_fault_t){kind, cause, address, pc, task, task && cpu_is_irq_stack(sp)};
 }
 
-static ALWAYS_INLINE OS_NORETURN void raise(os_fault_kind_t kind, const char *cause,
-                                            const void *address, void *caller)
+static ALWAYS_INLINE void note(os_fault_kind_t kind, const char *cause, const void *address,
+                               void *caller)
 {
     (void)arch_irq_save();
     smp_claim_stop();
     noted = describe(kind, cause, (uintptr_t)address, (uintptr_t)caller, arch_sp());
+}
+
+static ALWAYS_INLINE OS_NORETURN void raise(os_fault_kind_t kind, const char *cause,
+                                            const void *address, void *caller)
+{
+    note(kind, cause, address, caller);
+    __builtin_trap();
+}
+
+void fault_stack_overflow(const os_task_t *task)
+{
+    note(OS_FAULT_STACK_OVERFLOW, "stack overflow", task->stack_bottom,
+         __builtin_return_address(0));
+    noted.task = (os_task_t *)task;
     __builtin_trap();
 }
 

@@ -10,6 +10,9 @@ __attribute__((cold)) void fault_misuse(const char *cause, const void *address);
 __attribute__((cold)) OS_NORETURN void fault_fatal(os_fault_kind_t kind, const char *cause,
                                                    const void *address);
 
+/* Blames `task`, which need not be the one that runs. */
+__attribute__((cold)) OS_NORETURN void fault_stack_overflow(const os_task_t *task);
+
 __attribute__((cold)) OS_NORETURN void panic(const char *format, ...) OS_PRINTF_LIKE(1, 2);
 
 #endif

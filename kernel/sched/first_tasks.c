@@ -59,6 +59,9 @@ static int idle(void *arg)
     for (;;) {
         const irq_state_t irq = sched_enter();
 
+        /* It may take interrupts for ever without being switched out, and checked there. */
+        if (!stack_is_intact(current_task(), arch_sp()))
+            stack_overflowed(current_task());
         timeout_cancel(&arch_cpu()->slice_end);
         timeout_before_idle();
         rest();

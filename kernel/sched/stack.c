@@ -56,5 +56,5 @@ void stack_init(os_task_t *task, void *memory, size_t size)
 
 int stack_overflowed(const os_task_t *task)
 {
-    fault_fatal(OS_FAULT_STACK_OVERFLOW, "stack overflow", task->stack_bottom);
+    fault_stack_overflow(task);
 }

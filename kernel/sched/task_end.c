@@ -109,6 +109,9 @@ int os_task_kill(os_task_t *task)
         task->flags |= TASK_DOOMED;
         task_await_leaving(task, cpu_running(task), irq);
     } else {
+        /* Its last switch saved registers after the check, and there will be no other. */
+        if (!stack_is_intact(task, (uintptr_t)task->saved_sp))
+            stack_overflowed(task);
         end(task, OS_EKILLED);
         if (task->flags & TASK_DETACHED)
             reap(task);

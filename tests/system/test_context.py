@@ -6,11 +6,17 @@ import struct
 import pytest
 
 
-@pytest.mark.parametrize("letter", "sli")
+@pytest.mark.parametrize("letter", "slik")
 def test_slight_overflow_is_reported_by_name(cairn, arch_board, letter):
     status, output = cairn.run(arch_board, "overflow", letter)
     assert status == 1 and "PANIC: stack overflow" in output, output
     assert re.search(r"^  task +culprit", output, re.M), output
+
+
+def test_overflow_of_the_idle_stack_is_reported(cairn, arch_board):
+    status, output = cairn.run(arch_board, "overflow", "d", icount=True)
+    assert status == 1 and "PANIC: stack overflow" in output, output
+    assert re.search(r"^  task +idle", output, re.M), output
 
 
 def test_nearly_full_stack_is_no_overflow(cairn, arch_board):

@@ -50,7 +50,7 @@ def test_shell_leaves_8_kib_and_its_stacks_are_enough(cairn, tmp_path):
 def test_fault_report_fits_its_stack(cairn, tmp_path):
     output, spare = run_and_keep_ram(cairn, tmp_path, "faults", "q")
     assert "faulty_handler" in output and "culprit at" in output, output
-    assert 64 <= spare("fault_stacks", b"\0") < 512
+    assert 64 <= spare("fault_stacks", b"\xa5") < 512
 
 
 def test_pins_and_divisor(cairn):
