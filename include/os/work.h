@@ -41,6 +41,9 @@ int os_work_queue_init(os_work_queue_t *queue);
 /*
  * The entry of a worker, whose argument is the queue: runs its items in order, until it is
  * destroyed and empty. Several workers may serve one queue. Tasks only; may block.
+ *
+ * Each item wakes one worker. If that one is killed or suspended before it takes the item, no other
+ * is woken in its place: the item stays pending until a worker next runs, as after the next submit.
  */
 int os_work_queue_run(void *queue);
 

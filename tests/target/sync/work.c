@@ -98,6 +98,19 @@ static void second_worker_serves_while_the_first_is_busy(void)
     CHECK_OK(join(second));
 }
 
+static void item_of_a_killed_worker_runs_with_the_next(void)
+{
+    os_task_t *first = open_with_worker(HIGH);
+    os_task_t *second = start(LOW, os_work_queue_run, &queue);
+
+    CHECK_OK(os_work_submit(&queue, &items[0]));
+    kill_and_join(first);
+    CHECK_OK(os_work_submit(&queue, &items[1]));
+    settle();
+    CHECK_NOTES("ab");
+    close_and_join(second);
+}
+
 static void wrong_work_is_refused(void)
 {
     queue = (os_work_queue_t)OS_WORK_QUEUE_INITIALIZER;
@@ -118,5 +131,6 @@ void test_work(void)
     RUN(destroy_runs_what_was_not_cancelled);
     RUN(item_that_submits_itself_goes_to_the_back);
     RUN(second_worker_serves_while_the_first_is_busy);
+    RUN(item_of_a_killed_worker_runs_with_the_next);
     RUN(wrong_work_is_refused);
 }
