@@ -84,6 +84,17 @@ static void all_free_ram_can_be_one_run(void **state)
     assert_int_equal(free_page_count(), at_boot.free);
 }
 
+static void a_run_may_end_at_its_limit(void **state)
+{
+    const uint64_t lowest = FAKE_RAM_BASE + at_boot.reserved * PAGE_SIZE;
+    os_page_request_t request = {.count = 2, .limit = lowest + 2 * PAGE_SIZE - 1};
+
+    (void)state;
+    assert_null(os_page_alloc_request(&request));
+    request.limit++;
+    assert_ptr_equal(os_page_alloc_request(&request), phys_to_virt(lowest));
+}
+
 static void refuses_impossible_requests(void **state)
 {
     os_page_stats_t stats;
@@ -134,6 +145,17 @@ static void keeps_pinned_and_foreign_runs(void **state)
     assert_int_equal(os_page_unpin(mine), OS_OK);
     assert_int_equal(os_page_free(mine), OS_OK);
     assert_int_equal(page_free(theirs, 77), OS_OK);
+}
+
+static void a_pin_holds_only_the_last_reference(void **state)
+{
+    void *run = os_page_alloc(1, 0);
+
+    (void)state;
+    assert_int_equal(os_page_share(run), OS_OK);
+    assert_int_equal(os_page_pin(run), OS_OK);
+    assert_int_equal(os_page_free(run), OS_OK);
+    assert_int_equal(os_page_free(run), OS_EBUSY);
 }
 
 static void promised_pages_are_kept_back(void **state)
@@ -211,9 +233,11 @@ int main(void)
         TEST(five_pages_cost_five),
         TEST(an_order_is_aligned_to_its_size),
         TEST(all_free_ram_can_be_one_run),
+        TEST(a_run_may_end_at_its_limit),
         TEST(refuses_impossible_requests),
         TEST(the_last_reference_frees),
         TEST(keeps_pinned_and_foreign_runs),
+        TEST(a_pin_holds_only_the_last_reference),
         TEST(promised_pages_are_kept_back),
         TEST(names_each_misuse),
         TEST(the_walk_covers_ram_once),

@@ -117,6 +117,24 @@ static void a_shortage_reaps_all_but_manual_caches(void **state)
     assert_int_equal(stats_of(&other).peak, 40);
 }
 
+static void *first_object;
+
+static void free_first_object(void)
+{
+    host_irq_handler = NULL;
+    assert_int_equal(os_slab_free(&cache, first_object), OS_OK);
+}
+
+static void a_shortage_takes_what_a_handler_frees(void **state)
+{
+    (void)state;
+    first_object = os_slab_alloc(&cache);
+    while (os_slab_alloc(&cache))
+        continue;
+    host_irq_handler = free_first_object;
+    assert_ptr_equal(os_slab_alloc(&cache), first_object);
+}
+
 static void a_failed_growth_adds_nothing(void **state)
 {
     size_t before = free_page_count();
@@ -162,6 +180,7 @@ int main(void)
         cmocka_unit_test_setup_teardown(wrong_arguments_are_errors, boot, check),
         cmocka_unit_test_setup_teardown(misuse_is_named, boot, check),
         cmocka_unit_test_setup_teardown(a_shortage_reaps_all_but_manual_caches, boot, check),
+        cmocka_unit_test_setup_teardown(a_shortage_takes_what_a_handler_frees, boot, check),
         cmocka_unit_test_setup_teardown(a_failed_growth_adds_nothing, boot, check),
         cmocka_unit_test_setup_teardown(caches_are_listed_and_dumped, boot, check),
         cmocka_unit_test_setup_teardown(the_checker_sees_damage, boot, check),

@@ -51,6 +51,29 @@ static void signaller_that_preempts_at_the_unlock_is_heard(void)
     CHECK_EQUAL(os_mutex_unlock(mutex), OS_EPERM);
 }
 
+static int signal_and_end_as_owner(void *unused)
+{
+    (void)unused;
+    CHECK_OK(os_mutex_lock(mutex, OS_FOREVER));
+    return os_cond_signal(cond);
+}
+
+static void depth_of_a_recursive_mutex_outlasts_a_dead_owner(void)
+{
+    set_stage();
+    CHECK_OK(os_mutex_init(mutex, OS_MUTEX_RECURSIVE));
+    CHECK_OK(os_mutex_lock(mutex, OS_NO_WAIT));
+    CHECK_OK(os_mutex_lock(mutex, OS_NO_WAIT));
+
+    os_task_t *signaller = spawn(LOW, signal_and_end_as_owner, NULL);
+
+    CHECK_EQUAL(os_cond_wait(cond, mutex, OS_FOREVER), OS_EOWNERDEAD);
+    CHECK_OK(join(signaller));
+    CHECK_OK(os_mutex_unlock(mutex));
+    CHECK_OK(os_mutex_unlock(mutex));
+    CHECK_EQUAL(os_mutex_unlock(mutex), OS_EPERM);
+}
+
 static int sleep_and_signal(void *began)
 {
     CHECK_OK(os_sleep(RACE_TIME));
@@ -144,6 +167,7 @@ static void wrong_conds_are_refused(void)
 void test_cond(void)
 {
     RUN(signaller_that_preempts_at_the_unlock_is_heard);
+    RUN(depth_of_a_recursive_mutex_outlasts_a_dead_owner);
     RUN(signaller_is_heard_wherever_it_preempts);
     RUN(broadcast_wakes_each_waiter_once);
     RUN(waiter_learns_what_became_of_the_mutex);

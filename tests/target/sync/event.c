@@ -62,6 +62,17 @@ static void any_all_and_consume_without_waiting(void)
     CHECK_EQUAL(os_event_get(&event), 0);
 }
 
+static void waiting_for_all_consumes_just_those(void)
+{
+    open_clear();
+
+    os_task_t *both = waiter(LOW, A | B, TAKE_ALL);
+
+    CHECK_OK(os_event_set(&event, A | B | C));
+    CHECK_EQUAL(join(both), A | B);
+    CHECK_EQUAL(os_event_get(&event), C);
+}
+
 static void set_wakes_all_up_to_the_consumer(void)
 {
     open_clear();
@@ -153,6 +164,7 @@ static void wrong_events_are_refused(void)
 void test_event(void)
 {
     RUN(any_all_and_consume_without_waiting);
+    RUN(waiting_for_all_consumes_just_those);
     RUN(set_wakes_all_up_to_the_consumer);
     RUN(handler_that_interrupts_a_set_comes_after_it);
     RUN(wrong_events_are_refused);
