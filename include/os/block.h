@@ -31,7 +31,8 @@ typedef struct {
 
 /*
  * Gives `size` bytes, rounded up to whole blocks and not zeroed. NULL if `size` is 0 or there is no
- * room. Any context; constant time, and as os_page_alloc() when it needs pages.
+ * room. Any context; constant time, and as os_page_alloc() when it needs pages, including the
+ * search before it fails.
  */
 void *os_block_alloc(size_t size);
 

@@ -60,8 +60,9 @@ typedef struct {
 size_t os_page_size(void);
 
 /*
- * Gives exactly `count` pages, or NULL. Any context; bounded up to 512 pages. A longer run is
- * searched for: linear in the number of runs, and letting interrupts in after each.
+ * Gives exactly `count` pages, or NULL. Any context; bounded if one free chunk, of at most 512
+ * pages, holds them. Else they are searched for: linear in the number of runs, and letting
+ * interrupts in after each.
  */
 void *os_page_alloc(size_t count, unsigned flags);
 

@@ -162,12 +162,6 @@ static ALWAYS_INLINE size_t absorb_gap_from(const struct page *page, struct bloc
     return length;
 }
 
-/* The number of pages to add behind `room` blocks that end with a page, to make them `count`. */
-static size_t pages_lacking(size_t room, size_t count)
-{
-    return (count - room + PAGE_BLOCK_COUNT - 1) / PAGE_BLOCK_COUNT;
-}
-
 /* Adds the pages from `next` on to the layer, if they are few and free. */
 static bool extend(struct page *next, size_t pages)
 {
@@ -190,6 +184,29 @@ static ALWAYS_INLINE void *use_new_pages(struct page *page, size_t pages, size_t
     block_layer.frontier = page + pages - 1;
     count_taken(first, count);
     return first;
+}
+
+size_t block_gap_before_page(const struct page *page)
+{
+    return gap_before(page, page_address(page));
+}
+
+size_t block_gap_from_page(const struct page *page)
+{
+    return gap_from(page, page_address(page));
+}
+
+void *block_use_pages(struct page *page, size_t pages, size_t count)
+{
+    struct page *last = page + pages - 1;
+    const size_t gap = block_gap_before_page(page);
+    const size_t lead = pages_lacking(gap, count) >= pages ? gap : 0;
+    void *allocation = use_new_pages(page, pages, lead, count);
+
+    /* If it ends in the gap behind, the last of the new pages may lie in its middle. */
+    if (count > lead + pages * PAGE_BLOCK_COUNT && last != page && last->state == PAGE_BLOCKS)
+        last->state = PAGE_INNER;
+    return allocation;
 }
 
 static struct page *take_pages(size_t count, irq_state_t irq)
@@ -267,6 +284,8 @@ void *block_take_reclaiming(size_t count, irq_state_t irq)
 
     while (!allocation && mm_reclaim_for(&shortage, irq))
         allocation = block_take(count, irq);
+    if (!allocation)
+        allocation = block_search(count, irq);
     block_layer.failures += !allocation;
     return allocation;
 }

@@ -47,6 +47,12 @@ static inline size_t blocks_for(size_t size)
     return size / OS_BLOCK_SIZE + (size % OS_BLOCK_SIZE != 0);
 }
 
+/* The number of pages to add behind `room` blocks that end with a page, to make them `count`. */
+static inline size_t pages_lacking(size_t room, size_t count)
+{
+    return (count - room + PAGE_BLOCK_COUNT - 1) / PAGE_BLOCK_COUNT;
+}
+
 /* Which block of its page an address is in. */
 static inline size_t block_index(const void *address)
 {
@@ -166,8 +172,18 @@ void *block_take(size_t count, irq_state_t irq);
 /* The same, with the second block aligned to more than a block. The first is for a header. */
 void *block_take_aligned(size_t count, size_t alignment, irq_state_t irq);
 
-/* For when block_take() has failed: tries again while there is memory to reclaim. */
+/* For when block_take() has failed: tries again while memory is reclaimed, then searches. */
 __attribute__((cold)) void *block_take_reclaiming(size_t count, irq_state_t irq);
+
+/* Allocates at the lowest place that free pages and the gaps beside them offer, or gives NULL. */
+void *block_search(size_t count, irq_state_t irq);
+
+/* For that search: the lengths of the gaps that end, and that begin, where `page` begins. */
+size_t block_gap_before_page(const struct page *page);
+size_t block_gap_from_page(const struct page *page);
+
+/* Also for it: allocates from pages just taken and the gaps on both sides, which must suffice. */
+void *block_use_pages(struct page *page, size_t pages, size_t count);
 
 /* Frees an allocation that block_starts_at() has vouched for. `count` is its length. */
 void block_give(struct page *page, void *allocation, size_t count, irq_state_t irq);

@@ -140,6 +140,12 @@ static struct page *take_run(os_domain_t *domain, const os_page_request_t *reque
     return run;
 }
 
+static struct page *search_for_run(os_domain_t *domain, os_page_request_t request, irq_state_t irq)
+{
+    request.limit = UINT64_MAX; /* any limit makes it a search */
+    return take_run(domain, &request, irq);
+}
+
 void *os_domain_alloc_request(os_domain_t *domain, const os_page_request_t *request)
 {
     const irq_state_t irq = lock_acquire(&mm_lock);
@@ -156,6 +162,8 @@ void *os_domain_alloc_request(os_domain_t *domain, const os_page_request_t *requ
     while (is_allowed(domain, request->count) && !(run = take_run(domain, request, irq)) &&
            mm_reclaim_for(&shortage, irq))
         continue;
+    if (!run && run_may_lie_across_chunks(request) && is_allowed(domain, request->count))
+        run = search_for_run(domain, *request, irq);
     domain->calls--;
     domain->failures += !run;
     return run_hand_out(run, request->flags, irq);

@@ -59,6 +59,8 @@ void *page_alloc(const os_page_request_t *request, unsigned owner)
 
     while (!(run = run_find(request, owner, irq)) && mm_reclaim_for(&shortage, irq))
         continue;
+    if (!run && run_may_lie_across_chunks(request))
+        run = run_search(request, owner, irq);
     return run_hand_out(run, request->flags, irq);
 }
 

@@ -113,6 +113,17 @@ static ALWAYS_INLINE int run_refusal(const struct page *run, const void *address
 /* Finds the lowest free pages that suit, whatever chunks they are in, and starts a run on them. */
 struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq);
 
+/* Whether a search could still serve a request for which run_find() has found no chunk. */
+static inline bool run_may_lie_across_chunks(const os_page_request_t *request)
+{
+    const size_t chunk_pages = MAX(request->count, request->alignment >> PAGE_SHIFT);
+
+    return chunk_pages > 1 && chunk_pages <= TOP_PAGES && request->limit == 0;
+}
+
+/* Starts a run on pages that were seen free. False if someone has taken one of them since. */
+bool run_occupy(struct page *room, size_t count, unsigned owner, irq_state_t irq);
+
 /* Lengthens a run in place to `count` pages, or leaves it as it was. */
 bool run_grow(struct page *run, size_t count, irq_state_t irq);
 

@@ -96,8 +96,7 @@ static struct page *find_room(struct page *page, const os_page_request_t *reques
     return NULL;
 }
 
-/* False if someone took a page of the room since it was found. */
-static bool occupy(struct page *room, size_t count, unsigned owner, irq_state_t irq)
+bool run_occupy(struct page *room, size_t count, unsigned owner, irq_state_t irq)
 {
     if (room->state != PAGE_FREE || !may_take(count, owner))
         return false;
@@ -125,7 +124,7 @@ static ALWAYS_INLINE struct page *search(const os_page_request_t *request, unsig
             room = find_room(room, request, irq);
             if (!room || !is_below_limit(room, request))
                 break;
-            if (occupy(room, request->count, owner, irq))
+            if (run_occupy(room, request->count, owner, irq))
                 return room;
         }
     }

@@ -32,14 +32,12 @@ static void set_available(const void *first, size_t count, bool value)
     }
 }
 
-/* What the layer promises to find: a whole chunk, or when it has to search, any pages in a row. */
+/* What the layer promises to find: any pages in a row that suit. */
 static bool model_has_room(const os_page_request_t *request)
 {
     size_t stride = MAX(request->alignment / PAGE_SIZE, 1), count = request->count;
     size_t end = request->limit ? (size_t)(request->limit - FAKE_RAM_BASE) / PAGE_SIZE : RAM_PAGES;
 
-    if (count <= TOP_PAGES && stride <= TOP_PAGES && !request->limit)
-        count = stride = (size_t)1 << order_for(MAX(count, stride));
     for (size_t first = 0; first + count <= end; first += stride)
         if (!memchr(&available[first], false, count))
             return true;

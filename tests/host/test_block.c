@@ -101,6 +101,84 @@ static void resizes_in_place(void **state)
     assert_false(resize(allocation, 71));
 }
 
+/* Fills a small RAM with allocations of `count` blocks, as many as fit, and then with single ones.
+ */
+static size_t fill(void **allocations, size_t count)
+{
+    size_t made = 0;
+
+    fake_ram_boot(64 * PAGE_SIZE);
+    while ((allocations[made] = os_block_alloc(count * OS_BLOCK_SIZE)))
+        made++;
+    while (os_block_alloc(1))
+        continue;
+    return made;
+}
+
+static void a_freed_place_serves_the_same_size(void **state)
+{
+    void *allocations[64];
+
+    (void)state;
+    for (size_t count = PAGE_BLOCK_COUNT + 1; count < 6 * PAGE_BLOCK_COUNT; count++) {
+        for (size_t i = fill(allocations, count); i-- > 0;) {
+            assert_int_equal(os_block_free(allocations[i]), OS_OK);
+            assert_null(os_block_alloc((count + 1) * OS_BLOCK_SIZE));
+            assert_ptr_equal(os_block_alloc(count * OS_BLOCK_SIZE), allocations[i]);
+            assert_int_equal(os_block_size(allocations[i]), count * OS_BLOCK_SIZE);
+            assert_null(os_block_check());
+        }
+    }
+}
+
+static size_t steps_to_go, stolen_size;
+static void *stolen;
+
+static void steal_once(void)
+{
+    assert_null(os_block_check());
+    if (steps_to_go-- == 0)
+        stolen = os_block_alloc(stolen_size);
+}
+
+/* At each step in turn, a handler takes a block of a gap, or one of the free pages. */
+static void a_search_gives_way_to_a_handler(void **state)
+{
+    enum { COUNT = 3 * PAGE_BLOCK_COUNT + 5 };
+    void *allocations[64];
+
+    (void)state;
+    for (size_t round = 0; round < 200; round++) {
+        fill(allocations, COUNT);
+        os_block_free(allocations[2]);
+        steps_to_go = round / 2;
+        stolen_size = round % 2 ? 1 : PAGE_SIZE;
+        stolen = NULL;
+        host_irq_handler = steal_once;
+
+        void *found = os_block_alloc(COUNT * OS_BLOCK_SIZE);
+
+        host_irq_handler = NULL;
+        assert_true(!found != !stolen);
+        os_block_free(found ? found : stolen);
+        assert_ptr_equal(os_block_alloc(COUNT * OS_BLOCK_SIZE), allocations[2]);
+    }
+}
+
+/* Free pages follow the allocation, where both a resize and the next allocation would go on. */
+static void growth_leaves_promised_pages_alone(void **state)
+{
+    void *allocation = os_block_alloc(4 * PAGE_SIZE + 1);
+    const size_t promised = page_unpromised();
+
+    (void)state;
+    assert_true(page_promise(promised));
+    assert_false(resize(allocation, 5 * PAGE_BLOCK_COUNT + 1));
+    assert_null(os_block_alloc(PAGE_SIZE + 1));
+    page_unpromise(promised);
+    assert_true(resize(allocation, 5 * PAGE_BLOCK_COUNT + 1));
+}
+
 static void refuses_impossible_sizes(void **state)
 {
     os_block_stats_t stats;
@@ -168,6 +246,9 @@ int main(void)
         TEST(allocations_run_on_across_pages),
         TEST(picks_the_gap_that_fits_best),
         TEST(resizes_in_place),
+        TEST(a_freed_place_serves_the_same_size),
+        TEST(a_search_gives_way_to_a_handler),
+        TEST(growth_leaves_promised_pages_alone),
         TEST(refuses_impossible_sizes),
         TEST(names_each_misuse),
         TEST(the_checker_sees_damage),

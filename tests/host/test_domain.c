@@ -81,6 +81,21 @@ static void extra_pages_are_nobodys(void **state)
     assert_int_equal(stats_of(&domain).failures, 2);
 }
 
+/* Three pages are cut from a chunk of four. Once the fourth is taken, they are two chunks. */
+static void a_freed_run_serves_the_same_size(void **state)
+{
+    void *run = os_page_alloc(3, 0);
+
+    (void)state;
+    os_domain_init(&domain, "a", 0, 3);
+    take_all_pages();
+    os_page_free(run);
+    assert_ptr_equal(os_domain_alloc(&domain, 3, 0), run);
+    assert_int_equal(stats_of(&domain).failures, 0);
+    os_domain_free(&domain, run);
+    assert_ptr_equal(os_page_alloc(3, 0), run);
+}
+
 static void *cached_page;
 
 static bool give_cached_page(irq_state_t irq)
@@ -193,6 +208,29 @@ static void destroy_does_not_walk_all_ram(void **state)
     assert_int_equal(free_page_count(), 3);
 }
 
+static int destroyed;
+
+static void try_to_destroy(void)
+{
+    host_irq_handler = NULL;
+    destroyed = os_domain_destroy(&domain);
+}
+
+static void a_handler_cannot_destroy_it_under_a_call(void **state)
+{
+    (void)state;
+    os_domain_init(&domain, "a", 0, SIZE_MAX);
+    host_irq_handler = try_to_destroy;
+
+    void *run = os_domain_alloc(&domain, (size_t)3 * TOP_PAGES, 0);
+
+    assert_int_equal(destroyed, OS_EBUSY);
+    destroyed = OS_OK;
+    host_irq_handler = try_to_destroy;
+    assert_int_equal(os_domain_free(&domain, run), OS_OK);
+    assert_int_equal(destroyed, OS_EBUSY);
+}
+
 static void the_checker_sees_damage(void **state)
 {
     (void)state;
@@ -213,11 +251,13 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_guarantee_must_be_possible),
         TEST(extra_pages_are_nobodys),
+        TEST(a_freed_run_serves_the_same_size),
         TEST(caches_are_emptied_before_a_failure),
         TEST(keeps_pinned_and_foreign_runs),
         TEST(refuses_wrong_arguments),
         TEST(ids_are_reused_when_they_run_out),
         TEST(destroy_does_not_walk_all_ram),
+        TEST(a_handler_cannot_destroy_it_under_a_call),
         TEST(the_checker_sees_damage),
     };
 

@@ -80,6 +80,16 @@ static void **hoard(void)
     return list;
 }
 
+static void give_back(void **list)
+{
+    while (list) {
+        void **next = *list;
+
+        os_block_free(list);
+        list = next;
+    }
+}
+
 static void out_of_memory_is_an_error(void)
 {
     const os_task_config_t config = {.entry = count};
@@ -90,13 +100,28 @@ static void out_of_memory_is_an_error(void)
     CHECK_EQUAL(os_task_create(NULL, &config), OS_ENOMEM);
     CHECK(task == NULL);
     join(early);
-    while (list) {
-        void **next = *list;
-
-        os_block_free(list);
-        list = next;
-    }
+    give_back(list);
     join(spawn_with(config));
+}
+
+/* Tasks lie end to end, so most begin and end in the middle of a page. */
+static void place_of_a_joined_task_serves_the_next(void)
+{
+    const os_task_config_t config = {.entry = count};
+    os_task_t *tasks[4];
+
+    for (size_t i = 0; i < ARRAY_SIZE(tasks); i++)
+        tasks[i] = spawn_with(config);
+
+    void **list = hoard();
+
+    for (size_t i = 0; i < ARRAY_SIZE(tasks); i++) {
+        join(tasks[i]);
+        tasks[i] = spawn_with(config);
+    }
+    for (size_t i = 0; i < ARRAY_SIZE(tasks); i++)
+        join(tasks[i]);
+    give_back(list);
 }
 
 static int work_and_rest(void *arg)
@@ -152,6 +177,7 @@ void test_resources(void)
     RUN(ten_thousand_tasks_leak_nothing);
     RUN(a_thousand_tasks_are_alive_at_once);
     RUN(out_of_memory_is_an_error);
+    RUN(place_of_a_joined_task_serves_the_next);
     RUN(cpu_time_counts_running_only);
     RUN(high_water_mark_is_the_deepest_use);
 }
