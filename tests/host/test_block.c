@@ -117,7 +117,7 @@ static size_t fill(void **allocations, size_t count)
 
 static void a_freed_place_serves_the_same_size(void **state)
 {
-    void *allocations[64];
+    void *allocations[64] = {0};
 
     (void)state;
     for (size_t count = PAGE_BLOCK_COUNT + 1; count < 6 * PAGE_BLOCK_COUNT; count++) {
@@ -145,7 +145,7 @@ static void steal_once(void)
 static void a_search_gives_way_to_a_handler(void **state)
 {
     enum { COUNT = 3 * PAGE_BLOCK_COUNT + 5 };
-    void *allocations[64];
+    void *allocations[64] = {0};
 
     (void)state;
     for (size_t round = 0; round < 200; round++) {
