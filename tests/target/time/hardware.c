@@ -77,6 +77,14 @@ static void idle_system_takes_no_timer_interrupts(void)
     CHECK_NOTES("s");
 }
 
+static void stopped_timer_leaves_no_request(void)
+{
+    CHECK_OK(os_sleep(OS_MS(1)));
+#if defined(__riscv) && RISCV_PAGING
+    CHECK_TIMELY(!(csr_read(sip) & 1 << CAUSE_TIMER));
+#endif
+}
+
 static uint64_t next_wrap(void)
 {
     return (arch_clock() | UINT32_MAX) + 1;
@@ -205,6 +213,7 @@ void test_hardware(void)
 {
     ticks_to_wake = clock_to_ticks(OS_US(20)) + 3;
     RUN(idle_system_takes_no_timer_interrupts);
+    RUN(stopped_timer_leaves_no_request);
     RUN(huge_time_outs_saturate);
     if (!VIRTUAL_TIME)
         return; /* the rest sleep for minutes or hours */

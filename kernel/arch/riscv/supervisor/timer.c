@@ -18,17 +18,27 @@ void arch_timer_init(const struct machine *machine)
     csr_set(sie, 1 << CAUSE_EXTERNAL);
 }
 
-void arch_timer_set(uint64_t ticks)
+static void set_compare(uint64_t ticks)
 {
     if (arch_cpu()->arch.has_sstc)
         csr_write(CSR_STIMECMP, ticks);
     else
         sbi_call(timer_extension, 0, ticks, 0);
+}
+
+void arch_timer_set(uint64_t ticks)
+{
+    set_compare(ticks);
     csr_set(sie, 1 << CAUSE_TIMER);
 }
 
+/*
+ * Only a later time withdraws the request. Left pending, though masked, it has QEMU take its global
+ * lock whenever this hart masks or unmasks interrupts.
+ */
 void arch_timer_stop(void)
 {
+    set_compare(UINT64_MAX);
     csr_clear(sie, 1 << CAUSE_TIMER);
 }
 
