@@ -15,6 +15,11 @@ FOLDER = ROOT / "tests/bench/recorded"
 MANUAL = ROOT / "docs/performance.md"
 TOLERANCE = 1.03
 
+# How pages split and merge depends on where the image ends, so any change at all can move the
+# default malloc's worst cases by a fifth. They are held to these limits instead.
+SLAB_WORST = re.compile(r"slab(?:_\w+)?_(malloc|free)_max")
+SLAB_LIMITS = {"malloc": 484, "free": 390}
+
 RECORDED = {
     "virt32": ["kernel", "code", "objects", "masked", "stall", "masked_malloc"],
     "virt": ["kernel", "masked", "slab", "heap", "slab_x10", "heap_x10", "masked_malloc",
@@ -89,7 +94,10 @@ def record(options):
 
 def complaints(recorded, measured):
     for name, value in measured.items():
-        if name not in recorded:
+        if worst := SLAB_WORST.fullmatch(name):
+            if value > SLAB_LIMITS[worst[1]]:
+                yield f"{name} is {tables.number(value)}, over its limit of {SLAB_LIMITS[worst[1]]}"
+        elif name not in recorded:
             yield f"{name} has no recorded value"
         elif value > recorded[name] * TOLERANCE:
             yield f"{name} rose from {tables.number(recorded[name])} to {tables.number(value)}"

@@ -90,9 +90,10 @@ def scaling(figures):
 
 
 def boards(figures_by_board):
-    """The kernel's figures, with a column for each board."""
-    return markdown(["Instructions", *(f"`{board}`" for board in figures_by_board)],
-                    [[name, *(figures.get(name, "") for figures in figures_by_board.values())]
+    """The kernel's figures on the boards that the peers did not run on."""
+    others = ("virt", "rpi4")
+    return markdown(["Instructions", *(f"`{board}`" for board in others)],
+                    [[name, *(figures_by_board[board][name] for board in others)]
                      for name in (*peers.WORKLOADS, "syscall")])
 
 

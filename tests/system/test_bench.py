@@ -28,6 +28,12 @@ def test_the_gate_allows_three_per_cent(recorded, monkeypatch, capsys, tools, va
     assert words in capsys.readouterr().out
 
 
+def test_the_worst_free_is_held_to_a_fixed_limit(recorded):
+    before = {"slab_free_max": 340, "heap_free_max": 340}
+    assert list(recorded.complaints(before, {"slab_free_max": 390})) == []
+    assert len(list(recorded.complaints(before, {"slab_free_max": 391, "heap_free_max": 390}))) == 2
+
+
 def test_the_manual_shows_the_recorded_figures(recorded, monkeypatch, tmp_path):
     manual, copy = recorded.MANUAL, tmp_path / "performance.md"
     copy.write_text(manual.read_text())
