@@ -99,21 +99,23 @@ static void print(const struct ranking *ranking, os_time_t elapsed)
 static void measure(os_time_t interval)
 {
     const size_t capacity = count_tasks();
-    struct sample *samples = os_block_alloc(capacity * sizeof(*samples));
+    /* Not on the stack, which is small on some boards. The samples follow the ranking. */
+    struct ranking *ranking = os_block_alloc(sizeof(*ranking) + capacity * sizeof(struct sample));
 
-    if (!samples) {
+    if (!ranking) {
         os_printf("error: out of memory for a sample of %zu tasks\n", capacity);
         return;
     }
 
-    struct ranking ranking = {0};
+    struct sample *samples = (struct sample *)(ranking + 1);
     const os_time_t start = os_time_now();
     const size_t count = take_samples(samples, capacity);
 
+    ranking->tasks = 0;
     os_sleep(interval);
-    rank_all(&ranking, samples, count);
-    print(&ranking, os_time_now() - start);
-    os_block_free(samples);
+    rank_all(ranking, samples, count);
+    print(ranking, os_time_now() - start);
+    os_block_free(ranking);
 }
 
 static void top(char *const args[])
