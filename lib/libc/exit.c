@@ -47,6 +47,21 @@ WEAK _sig_func_ptr signal(int number, _sig_func_ptr handler)
     return before;
 }
 
+/* No signal is ever blocked, so the mask and the flags have nothing to act on. */
+WEAK int sigaction(int number, const struct sigaction *action, struct sigaction *old)
+{
+    if (number <= 0 || number >= NSIG)
+        return libc_fail(EINVAL);
+
+    const _sig_func_ptr before = action ? signal(number, action->sa_handler) : handlers[number];
+
+    if (before == SIG_ERR)
+        return -1;
+    if (old)
+        *old = (struct sigaction){.sa_handler = before};
+    return 0;
+}
+
 static bool is_harmless(int number)
 {
     return number == 0 || number == SIGCHLD || number == SIGCONT || number == SIGURG ||

@@ -80,8 +80,10 @@ int clock_settime(clockid_t clock_id, const struct timespec *tp)
 
 int clock_getcpuclockid(pid_t pid, clockid_t *clock_id)
 {
-    if (pid || !clock_id)
-        return pid ? ESRCH : EINVAL;
+    if (!posix_is_own_pid(pid))
+        return ESRCH;
+    if (!clock_id)
+        return EINVAL;
     *clock_id = CLOCK_PROCESS_CPUTIME_ID;
     return 0;
 }

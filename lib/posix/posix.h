@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <pthread.h>
+#include <unistd.h>
 
 /* The turn of a SCHED_RR or SCHED_OTHER thread. */
 #define POSIX_TIME_SLICE OS_MS(10)
@@ -39,6 +40,11 @@ static inline int posix_lock(os_mutex_t *mutex)
 static inline bool posix_is_wall_clock(clockid_t clock)
 {
     return clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC;
+}
+
+static inline bool posix_is_own_pid(pid_t pid)
+{
+    return pid == 0 || pid == getpid();
 }
 
 static inline bool posix_is_sharing(int value)

@@ -125,10 +125,19 @@ int sched_get_priority_max(int policy)
     return posix_is_policy(policy) ? OS_PRIORITY_MAX : posix_report(EINVAL);
 }
 
-/* In the calls for a process, 0 stands for the calling thread, as on Linux. */
+/* In the calls for a process, 0 and getpid() stand for the calling thread. */
 int sched_setscheduler(pid_t pid, int policy, const struct sched_param *param)
 {
-    return posix_report(pid ? ESRCH : pthread_setschedparam(pthread_self(), policy, param));
+    if (!posix_is_own_pid(pid))
+        return posix_report(ESRCH);
+    return posix_report(pthread_setschedparam(pthread_self(), policy, param));
+}
+
+static int get_scheduling(pid_t pid, int *policy, struct sched_param *param)
+{
+    if (!posix_is_own_pid(pid))
+        return posix_report(ESRCH);
+    return posix_report(pthread_getschedparam(pthread_self(), policy, param));
 }
 
 int sched_getscheduler(pid_t pid)
@@ -136,7 +145,7 @@ int sched_getscheduler(pid_t pid)
     struct sched_param param;
     int policy = -1;
 
-    posix_report(pid ? ESRCH : pthread_getschedparam(pthread_self(), &policy, &param));
+    get_scheduling(pid, &policy, &param);
     return policy;
 }
 
@@ -151,13 +160,15 @@ int sched_getparam(pid_t pid, struct sched_param *param)
 {
     int policy;
 
-    return posix_report(pid ? ESRCH : pthread_getschedparam(pthread_self(), &policy, param));
+    return get_scheduling(pid, &policy, param);
 }
 
 int sched_rr_get_interval(pid_t pid, struct timespec *interval)
 {
-    if (pid || !interval)
-        return posix_report(pid ? ESRCH : EINVAL);
+    if (!posix_is_own_pid(pid))
+        return posix_report(ESRCH);
+    if (!interval)
+        return posix_report(EINVAL);
     *interval = posix_to_timespec(POSIX_TIME_SLICE);
     return 0;
 }

@@ -1,5 +1,5 @@
 /*
- * Sleeping. With no signals a sleep is never cut short, so no time is ever left over. The calls are
+ * Sleeping. No signal cuts a sleep short, so no time is ever left over. The calls are
  * weak because programs often bring one of their own.
  */
 #include <unistd.h>

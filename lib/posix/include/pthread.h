@@ -25,6 +25,11 @@ __BEGIN_DECLS
 #define PTHREAD_PRIO_INHERIT 1
 #define PTHREAD_PRIO_PROTECT 2
 #define PTHREAD_BARRIER_SERIAL_THREAD (-1)
+#define PTHREAD_CANCEL_ENABLE 0
+#define PTHREAD_CANCEL_DISABLE 1
+#define PTHREAD_CANCEL_DEFERRED 0
+#define PTHREAD_CANCEL_ASYNCHRONOUS 1
+#define PTHREAD_CANCELED ((void *)-1)
 
 /* clang-format off */
 #define PTHREAD_ONCE_INIT 0
@@ -67,6 +72,14 @@ int pthread_getschedparam(pthread_t, int *, struct sched_param *);
 int pthread_setschedparam(pthread_t, int, const struct sched_param *);
 int pthread_setschedprio(pthread_t, int);
 int pthread_getcpuclockid(pthread_t, clockid_t *);
+int pthread_atfork(void (*)(void), void (*)(void), void (*)(void));
+
+int pthread_setcancelstate(int, int *);
+int pthread_setcanceltype(int, int *);
+void pthread_testcancel(void);
+/* Callers seldom look at its result, and would wait for ever to join the thread. */
+__attribute__((__warning__("Cairn cancels no thread: this gives ENOSYS"))) int
+    pthread_cancel(pthread_t);
 
 int pthread_key_create(pthread_key_t *, void (*)(void *));
 int pthread_key_delete(pthread_key_t);

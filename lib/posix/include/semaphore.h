@@ -11,6 +11,8 @@ typedef struct {
     void *__kernel[4];
 } sem_t;
 
+#define SEM_FAILED ((sem_t *)0)
+
 int sem_init(sem_t *, int, unsigned);
 int sem_destroy(sem_t *);
 int sem_wait(sem_t *);

@@ -101,6 +101,7 @@ int main(void)
     test_threads();
     test_sync();
     test_scheduling();
+    test_process();
     main_thread = pthread_self();
     OK(atexit(at_exit));
     start(outlive_main, NULL);

@@ -31,5 +31,6 @@ extern const struct timespec bad_time;
 void test_threads(void);
 void test_sync(void);
 void test_scheduling(void);
+void test_process(void);
 
 #endif

@@ -3,6 +3,7 @@
 #include_next <sys/features.h>
 
 #ifndef _POSIX_THREADS
+#define _POSIX_VERSION 200809L
 #define _POSIX_THREADS 200809L
 #define _POSIX_BARRIERS 200809L
 #define _POSIX_PRIORITY_SCHEDULING 200809L
