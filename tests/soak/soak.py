@@ -5,6 +5,7 @@ takes to repeat a round.
 """
 
 import argparse
+import contextlib
 import fcntl
 import os
 import random
@@ -27,7 +28,7 @@ SEEDS = 2**32
 STEPS = {1: 20000, 4: 5000}
 
 # Seconds. The guest notices a hang itself, unless its timer has stopped too.
-TIMEOUT = 300
+TIMEOUT = 120
 
 
 class Failure(Exception):
@@ -39,7 +40,8 @@ def machine_of(seed):
 
 
 def boot(command):
-    """Input stays open and empty: a byte, or its end, would be an interrupt at the host's whim."""
+    """Returns the guest's summary, or raises Failure."""
+    # Input stays open and empty: a byte, or its end, would be an interrupt at the host's whim.
     silence, held_open = os.pipe()
     try:
         done = subprocess.run(command, stdin=silence, stdout=subprocess.PIPE, timeout=TIMEOUT,
@@ -56,19 +58,21 @@ def boot(command):
     return summary[1]
 
 
-def run_round(cairn, seed, steps=None):
-    """Returns the guest's summary, or raises Failure."""
+@contextlib.contextmanager
+def built(cairn, seed, steps):
+    """Yields the command that boots a round."""
     board, cpus = machine_of(seed)
-    variables = {"ARGS": f"{seed} {steps or STEPS[cpus]}"}
+    variables = {"ARGS": f"{seed} {steps}"}
     if cpus > 1:
         variables["CPUS"] = cpus
     if board not in FIXED_RAM:
-        variables["RAM"] = "16M"
+        # Little, so that audits are quick; but unleashed's firmware puts the devicetree at 34M.
+        variables["RAM"] = "40M" if board == "unleashed" else "16M"
     cairn.build_dir.mkdir(parents=True, exist_ok=True)
     # The seed is linked into the image, which must not change before it has been booted.
     with open(cairn.build_dir / "soak.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        return boot(cairn.launch_command(board, "tests/soak", icount=cpus == 1, **variables))
+        yield cairn.launch_command(board, "tests/soak", icount=cpus == 1, **variables)
 
 
 def soak(cairn, seed, minutes):
@@ -79,7 +83,8 @@ def soak(cairn, seed, minutes):
         board, cpus = machine_of(seed)
         print(f"seed {seed}, {board}{f' CPUS={cpus}' * (cpus > 1)}: ", end="", flush=True)
         try:
-            print(run_round(cairn, seed), flush=True)
+            with built(cairn, seed, STEPS[cpus]) as command:
+                print(boot(command), flush=True)
         except Failure as failure:
             how = "replay it exactly" if cpus == 1 else "try it again (CPUs interleave by chance)"
             print(f"FAILED\n{failure}\nsoak: to {how}: make soak MINUTES=0 SEED={seed}")
