@@ -9,8 +9,10 @@
 #include <os/timer.h>
 
 #include "kernel/arch/arch.h"
+#include "kernel/deadline.h"
 #include "kernel/drivers/uart.h"
 #include "kernel/lock.h"
+#include "kernel/sched/clock.h"
 #include "kernel/smp/smp.h"
 #include "lib/compiler.h"
 
@@ -34,7 +36,8 @@ static void (*break_handler)(void);
 static char input[INPUT_SIZE];
 static unsigned received, consumed; /* they only count up */
 
-static os_sem_t input_bytes = OS_SEM_INITIALIZER(0, INPUT_SIZE); /* a token for each */
+/* A token only says to look again: a reader may be killed between its token and its byte. */
+static os_sem_t input_came = OS_SEM_INITIALIZER(0, INPUT_SIZE);
 static os_sem_t room_came = OS_SEM_INITIALIZER(0, 1);
 
 static INIT_CODE const struct uart_driver *driver_for(int kind)
@@ -87,7 +90,7 @@ static void on_interrupt(void *arg)
     lock_release(&console_lock, irq);
 
     while (count-- > 0)
-        os_sem_give(&input_bytes);
+        os_sem_give(&input_came);
     if (wake_writer)
         os_sem_give(&room_came);
     if (on_break)
@@ -130,58 +133,46 @@ INIT_CODE void console_start_interrupts(const struct machine_uart *description)
     }
 }
 
-static char take_byte(void)
+/* Under the lock, and only if there is one. */
+static char consume(void)
 {
-    const irq_state_t irq = lock_acquire(&console_lock);
     const bool was_full = received - consumed == INPUT_SIZE;
     const char c = input[consumed++ % INPUT_SIZE];
 
     if (was_full)
         update_interrupts();
-    lock_release(&console_lock, irq);
     return c;
 }
 
-static bool break_is_next(void)
+static bool take_byte(char *c)
 {
-    return received != consumed && input[consumed % INPUT_SIZE] == CTRL_C;
-}
-
-/* The token comes first, as the lock order demands, so a reader may have been quicker. */
-static bool take_break(void)
-{
-    /* Another CPU's handler may have stored the byte, and be about to give its token. */
-    if (os_sem_take(&input_bytes, CONFIG_CPUS > 1 ? OS_MS(10) : OS_NO_WAIT) != OS_OK)
-        return false;
-
     const irq_state_t irq = lock_acquire(&console_lock);
-    const bool taken = break_is_next();
+    const bool any = received != consumed;
 
-    if (taken) {
-        consumed++;
-        update_interrupts();
-    }
+    if (any)
+        *c = consume();
     lock_release(&console_lock, irq);
-    if (!taken)
-        os_sem_give(&input_bytes);
-    return taken;
+    return any;
 }
 
 void console_on_break(void (*handler)(void))
 {
     const irq_state_t irq = lock_acquire(&console_lock);
-    const bool typed = handler && break_is_next();
+    const bool typed = handler && received != consumed && input[consumed % INPUT_SIZE] == CTRL_C;
 
+    if (typed)
+        (void)consume();
     break_handler = handler;
     lock_release(&console_lock, irq);
-    if (typed && take_break())
+    if (typed)
         handler();
 }
 
 int os_console_read(void *buffer, size_t size, os_time_t timeout)
 {
+    const os_time_t deadline = timeout > OS_NO_WAIT ? clock_deadline(timeout) : 0;
     char *bytes = buffer;
-    int count = 0, result = OS_OK;
+    size_t count = 1;
 
     if (!buffer || size == 0)
         return OS_EINVAL;
@@ -189,12 +180,15 @@ int os_console_read(void *buffer, size_t size, os_time_t timeout)
         return OS_ENOTSUP;
     if (timeout > OS_NO_WAIT)
         console_flush(); /* a prompt */
-    while ((size_t)count < MIN(size, INPUT_SIZE) && result == OS_OK) {
-        result = os_sem_take(&input_bytes, count == 0 ? timeout : OS_NO_WAIT);
-        if (result == OS_OK)
-            bytes[count++] = take_byte();
+    while (!take_byte(bytes)) {
+        const int result = os_sem_take(&input_came, time_until(deadline));
+
+        if (result != OS_OK)
+            return result;
     }
-    return count > 0 ? count : result;
+    while (count < MIN(size, INPUT_SIZE) && take_byte(&bytes[count]))
+        count++;
+    return (int)count;
 }
 
 void console_put(char c)

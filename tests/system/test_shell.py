@@ -257,3 +257,11 @@ def test_pictures_come_a_screen_at_a_time_and_add_up(cairn, board):
 
     rows = re.findall(r"^0x.*?(?:x(\d+))?$", "".join(every_screen(shell, "blocks")), re.MULTILINE)
     assert sum(int(times or 1) for times in rows) == drawn["B"]
+
+
+def test_input_keeps_pace_after_a_reader_is_killed(cairn):
+    session = cairn.spawn("virt", "killed_reader")
+    session.expect_exact("type")
+    session.send("x")
+    session.expect(r"read (.*)\.")
+    assert session.match.group(1) == "1: x"
