@@ -88,6 +88,8 @@ void fault_misuse(const char *cause, const void *address)
 
     handler(&fault);
     arch_irq_restore(irq);
+    if (arch_irq_were_on(irq))
+        sched_preempt(sched_enter()); /* the handler may have woken a task */
 }
 
 /* A trap is often only the symptom: the stack ran into a guard page, or over something else. */

@@ -156,6 +156,25 @@ static void misuse_is_named(void)
     os_fault_set_handler(NULL);
 }
 
+static void free_first(const os_fault_t *fault)
+{
+    (void)fault;
+    CHECK_OK(os_pool_free(&pool, first));
+}
+
+static void a_task_woken_by_a_fault_handler_runs_at_once(void)
+{
+    start_empty();
+
+    os_task_t *waiter = spawn(ABOVE_MAIN, wait_for_block, "w");
+
+    os_fault_set_handler(free_first);
+    CHECK_EQUAL(os_pool_free(&pool, (void *)16), OS_EINVAL);
+    os_fault_set_handler(NULL);
+    CHECK_NOTES("w");
+    join(waiter);
+}
+
 int main(void)
 {
     RUN(wrong_arguments_are_refused);
@@ -165,5 +184,6 @@ int main(void)
     RUN(a_killed_waiter_gets_nothing);
     RUN(destroy_wakes_the_waiters);
     RUN(misuse_is_named);
+    RUN(a_task_woken_by_a_fault_handler_runs_at_once);
     return 0;
 }
