@@ -1,5 +1,6 @@
 /* Starting a process: checks the request, then makes its domain, its address space and its task. */
 #include <os/block.h>
+#include <os/sched.h>
 
 #include "kernel/proc/process.h"
 #include "kernel/proc/programs.h"
@@ -77,11 +78,22 @@ static int add_task(struct process *process, const os_process_config_t *config)
     if (result == OS_OK) {
         process->info.pid = process->task->id;
         memcpy(process->info.name, process->task->name, sizeof process->info.name);
-        list_push_back(&process_table, &process->all);
     }
     return result;
 }
 
+/* Unlocks the table. Killed half-way, the caller would leave a process listed that never runs. */
+static int publish(struct process *process, unsigned *pid)
+{
+    *pid = process->info.pid;
+    os_sched_lock();
+    list_push_back(&process_table, &process->all);
+    os_mutex_unlock(&process_table_mutex);
+    os_task_resume(process->task);
+    return os_sched_unlock();
+}
+
+/* Keeps the table locked if it gives OS_OK. */
 static int build(struct process *process, const os_process_config_t *config, const char **reason)
 {
     int result = process_table_lock();
@@ -91,9 +103,10 @@ static int build(struct process *process, const os_process_config_t *config, con
     result = process_load(process, config, reason);
     if (result == OS_OK)
         result = add_task(process, config);
+    if (result == OS_OK)
+        return OS_OK;
     os_mutex_unlock(&process_table_mutex);
-    if (result)
-        process_release(process);
+    process_release(process);
     if (result == OS_ENOMEM)
         *reason = config->limit ? "it does not fit in its limit, or in the free memory" : NULL;
     return result;
@@ -144,8 +157,7 @@ static int start(unsigned *pid, const os_process_config_t *request, const char *
         os_block_free(process);
         return result;
     }
-    *pid = process->info.pid;
-    return os_task_resume(process->task);
+    return publish(process, pid);
 }
 
 int os_process_start(unsigned *pid, const os_process_config_t *config, const char **reason)

@@ -1,5 +1,6 @@
 /* The table of processes, and the calls that name one by its id. A mutex guards it. */
 #include <os/block.h>
+#include <os/sched.h>
 
 #include "kernel/console.h"
 #include "kernel/proc/process.h"
@@ -112,9 +113,11 @@ int os_process_wait(unsigned pid, os_process_info_t *info, os_time_t timeout)
     if (info)
         describe(process, info);
     leave_foreground(process);
+    os_sched_lock(); /* or a kill could leave the table half changed */
     list_remove(&process->all);
     os_block_free(process);
-    return unlock(OS_OK);
+    unlock(OS_OK);
+    return os_sched_unlock();
 }
 
 static void kill_foreground(void)

@@ -109,8 +109,13 @@ void vm_space_destroy(struct vm_space *space)
 {
     if (!space->root)
         return;
+
+    /* Masked, or a process could enter its own space in between, and be put out of it unawares. */
+    const irq_state_t irq = arch_irq_save();
+
     if (arch_vm_is_active(space))
         arch_vm_activate(&kernel_space);
+    arch_irq_restore(irq);
     for (unsigned i = 0; i < TABLE_ENTRIES / 2; i++)
         if (pte_is_table(space->root[i], ROOT_LEVEL))
             free_middle_table(space, table_below(space->root[i]));

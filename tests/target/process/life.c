@@ -1,10 +1,13 @@
 /* Starting, waiting and killing, and the memory that goes with them. */
 #include "suite.h"
 
+#include <os/sem.h>
 #include <os/syscall.h>
+#include <os/timer.h>
 #include <os/vm.h>
 
 #include "kernel/mm/boot.h"
+#include "kernel/proc/process.h"
 #include "lib/compiler.h"
 
 static void a_thousand_lose_no_page(void)
@@ -177,8 +180,156 @@ static void a_starved_process_can_be_killed(void)
     kill_and_finish(busy);
 }
 
+static const os_process_config_t little = {.priority = LOW, .stack_size = 8192};
+
+/*
+ * A round starts a job, interrupts it after a delay, and tells whether it had passed some point.
+ * This closes in on that point and stays there, so that the instructions around it are all hit.
+ */
+static void hover(bool (*round)(os_time_t delay))
+{
+    os_time_t delay = OS_US(512), step = delay;
+    int passed = 0;
+
+    for (int i = 0; i < 100; i++) {
+        const bool late = round(delay);
+
+        passed += late;
+        delay += late ? -step : step;
+        step = MAX(step / 2, 7);
+    }
+    CHECK(passed > 10 && passed < 90);
+}
+
+static void ring(void *bell)
+{
+    os_sem_give(bell);
+}
+
+/* A timer counts whole ticks, so the rest of the delay is made by letting the job start later. */
+static void let_run_for(os_time_t delay)
+{
+    const os_time_t tick = os_time_resolution(), before = os_time_now();
+    os_sem_t bell = OS_SEM_INITIALIZER(0, 1);
+    os_timer_t timer;
+
+    CHECK_OK(os_timer_init(&timer, ring, &bell));
+    while (os_time_now() == before)
+        continue;
+    CHECK_OK(os_timer_start_at(&timer, before + delay - delay % tick, 0));
+    for (volatile os_time_t rest = tick - delay % tick; rest > 0; rest -= 5)
+        continue;
+    CHECK_OK(os_sem_take(&bell, OS_FOREVER));
+}
+
+static void doubler_answers(void)
+{
+    long value = 1;
+
+    CHECK_OK(os_queue_send(&inbox, &value, OS_NO_WAIT));
+    CHECK_OK(os_queue_receive(&outbox, &value, OS_MS(10)));
+    os_sleep(OS_US(5)); /* it is back in its wait, and a job below it has moved on */
+}
+
+static bool interrupt_an_exit(os_time_t delay)
+{
+    const unsigned pid = start_with(little, "count", 0);
+
+    let_run_for(delay);
+
+    const bool left_its_space = arch_vm_is_active(&kernel_space);
+
+    doubler_answers();
+    CHECK_EQUAL(status_of(pid), 42);
+    doubler_answers();
+    return left_its_space;
+}
+
+static void an_exit_leaves_another_process_in_its_space(void)
+{
+    const unsigned pid = start_with((os_process_config_t){.priority = HIGH}, "doubler", 0);
+
+    doubler_answers();
+    hover(interrupt_an_exit);
+    kill_and_finish(pid);
+}
+
+/* Looks without the mutex, which would let its holder go on. */
+static bool is_any_listed(void)
+{
+    return process_table.next != &process_table;
+}
+
+static int start_one(void *unused)
+{
+    (void)unused;
+    start_with((os_process_config_t){.priority = LOW - 1, .stack_size = 8192}, "count", 0);
+    return 0;
+}
+
+static void kill_or_let_finish(os_task_t *task, bool kill)
+{
+    if (kill)
+        CHECK_OK(os_task_kill(task));
+    (void)os_task_join(task, NULL, OS_FOREVER);
+}
+
+static bool kill_a_starter(os_time_t delay)
+{
+    os_task_t *starter = spawn(LOW, start_one, NULL);
+    os_process_info_t info;
+
+    let_run_for(delay);
+
+    const bool listed = is_any_listed();
+
+    kill_or_let_finish(starter, listed);
+    CHECK_OK(os_process_next(0, &info));
+    CHECK_EQUAL(status_of(info.pid), 42);
+    return listed;
+}
+
+static void a_listed_process_runs_though_its_starter_is_killed(void)
+{
+    hover(kill_a_starter);
+}
+
+static int collect(void *pid)
+{
+    for (volatile int i = 0; i < 2000; i++) /* room for the shortest delay */
+        continue;
+    return status_of(*(const unsigned *)pid);
+}
+
+static bool kill_a_collector(os_time_t delay)
+{
+    const unsigned pid = start_with(little, "count", 0);
+
+    os_sleep(OS_MS(2));
+
+    os_task_t *collector = spawn(LOW, collect, &pid);
+
+    let_run_for(delay);
+
+    const bool forgotten = !is_any_listed();
+
+    kill_or_let_finish(collector, forgotten);
+    CHECK(!is_any_listed() && process_table.prev == &process_table);
+    return forgotten;
+}
+
+static void a_process_is_forgotten_whole_though_its_waiter_is_killed(void)
+{
+    hover(kill_a_collector);
+}
+
 void test_life(void)
 {
+    if (VIRTUAL_TIME) {
+        RUN(an_exit_leaves_another_process_in_its_space);
+        RUN(a_listed_process_runs_though_its_starter_is_killed);
+        RUN(a_process_is_forgotten_whole_though_its_waiter_is_killed);
+    }
     RUN_ANYWHERE(memory_returns_before_the_wait);
     RUN_ANYWHERE(every_limit_too_small_is_refused_cleanly);
     RUN_ANYWHERE(wrong_requests_are_refused);
