@@ -152,6 +152,7 @@ static void run(void)
         REQUIRE_OK(os_sem_take(&news, OS_FOREVER));
         memory_audit();
         pool_audit();
+        os_printf(".");
     }
     end_workers();
     messages_end();
@@ -177,7 +178,7 @@ int main(int argc, char **argv)
     for (unsigned i = 0; i < COUNT_OF(steps); i++)
         weights[i] = one_in(4) ? MOST_WEIGHT : (uint8_t)(1 + random_below(3));
     run();
-    os_printf("passed: %u steps, %u interrupts, %u time-outs, %u refusals, %u tasks, %u kills, "
+    os_printf("\npassed: %u steps, %u interrupts, %u time-outs, %u refusals, %u tasks, %u kills, "
               "%u processes, digest %08x\n",
               tally.steps, tally.interrupts, tally.timeouts, tally.refusals, tally.tasks,
               tally.kills, tally.processes, (unsigned)digest);

@@ -7,9 +7,9 @@ takes to repeat a round.
 import argparse
 import contextlib
 import fcntl
-import os
 import random
 import re
+import select
 import subprocess
 import sys
 import time
@@ -27,8 +27,8 @@ SEEDS = 2**32
 # Several CPUs run in the host's time, and wait for it.
 STEPS = {1: 20000, 4: 5000}
 
-# Seconds. The guest notices a hang itself, unless its timer has stopped too.
-TIMEOUT = 120
+# Seconds. The guest prints a dot at each audit. It notices a hang itself, if its timer still runs.
+LONGEST_SILENCE = 120
 
 
 class Failure(Exception):
@@ -39,21 +39,29 @@ def machine_of(seed):
     return MACHINES[seed % len(MACHINES)]
 
 
+def listen(guest):
+    """Returns all that it prints, or raises Failure if it falls silent without ending."""
+    output = b""
+    while select.select([guest.stdout], [], [], LONGEST_SILENCE)[0]:
+        data = guest.stdout.read(65536)
+        if not data:
+            return decode(output)
+        output += data
+    raise Failure(f"{decode(output)}\na hang: nothing was printed for {LONGEST_SILENCE} s")
+
+
 def boot(command):
     """Returns the guest's summary, or raises Failure."""
     # Input stays open and empty: a byte, or its end, would be an interrupt at the host's whim.
-    silence, held_open = os.pipe()
-    try:
-        done = subprocess.run(command, stdin=silence, stdout=subprocess.PIPE, timeout=TIMEOUT,
-                              stderr=subprocess.STDOUT, cwd=ROOT, env=environment())
-    except subprocess.TimeoutExpired as expired:
-        raise Failure(f"{decode(expired.output or b'')}\na hang: no end in {TIMEOUT} s") from None
-    finally:
-        os.close(silence)
-        os.close(held_open)
-    output = decode(done.stdout)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0,
+                          stderr=subprocess.STDOUT, cwd=ROOT, env=environment()) as guest:
+        try:
+            output = listen(guest)
+            guest.wait()
+        finally:
+            guest.terminate()
     summary = re.search(r"^passed: (.*)$", output, re.MULTILINE)
-    if done.returncode != 0 or not summary:
+    if guest.returncode != 0 or not summary:
         raise Failure(output[max(output.find("Cairn "), 0):])
     return summary[1]
 

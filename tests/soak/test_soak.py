@@ -43,6 +43,12 @@ def test_a_failure_stops_the_rounds_and_names_its_seed(cairn, monkeypatch, capsy
     assert output.endswith(f"replay it exactly: make soak MINUTES=0 SEED={seed}\n")
 
 
+def test_a_silent_guest_is_a_hang(monkeypatch):
+    monkeypatch.setattr(soak, "LONGEST_SILENCE", 0.1)
+    with pytest.raises(soak.Failure, match="a hang"):
+        soak.boot(["cat"])
+
+
 @pytest.mark.parametrize("name, value", [("MINUTES", "ten"), ("SEED", str(2**32))])
 def test_a_wrong_variable_is_named(name, value):
     status, output = make("soak", **{name: value})
