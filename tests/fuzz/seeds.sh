@@ -9,7 +9,7 @@ case $1 in
 allocators)
     # Any bytes are a sequence of calls, and compressed ones are evenly spread.
     for source in "$here"/fuzz_*.c; do
-        gzip -n <"$source" | tail -c +11 >"$out/$(basename "$source" .c)"
+        gzip -cn "$source" | tail -c +11 >"$out/$(basename "$source" .c)"
     done
     ;;
 devicetree)

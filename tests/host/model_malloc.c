@@ -123,13 +123,19 @@ static void misuse_one(void)
     host_faults.count = 0;
 }
 
+/* The heap counts each allocation's header as used. */
+static size_t counted_size(const struct slot *slot)
+{
+    return slot->size + (os_malloc_layer(slot->data) == OS_MALLOC_HEAP ? 8 : 0);
+}
+
 static void require_all_counted(void)
 {
     os_malloc_stats_t stats;
     size_t bytes = 0;
 
     for (size_t i = 0; i < SLOTS; i++)
-        bytes += slots[i].data ? slots[i].size : 0;
+        bytes += slots[i].data ? counted_size(&slots[i]) : 0;
     os_malloc_stats(&stats);
     REQUIRE(CONFIG_DEBUG ? stats.used >= bytes : stats.used == bytes);
     REQUIRE(stats.peak >= stats.used && (bytes != 0 || stats.used == 0));

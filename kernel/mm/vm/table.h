@@ -26,6 +26,7 @@ struct path {
 
 static inline size_t level_size(unsigned level)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): level 0 has no tables */
     return PAGE_SIZE << LEVEL_BITS * level;
 }
 
