@@ -86,14 +86,15 @@ void step_suspend(unsigned actor)
 }
 
 /* Works out afresh what it inherits, from every waiter on every mutex that it holds. */
-static int priority_owed(const os_task_t *task)
+static int8_t priority_owed(const os_task_t *task)
 {
-    int owed = task->base_priority;
+    int8_t owed = task->base_priority;
 
     for (const os_mutex_t *mutex = task->held; mutex; mutex = mutex->next_held) {
         REQUIRE(mutex->owner == task);
         for (const os_task_t *waiter = mutex->waiters.first; waiter; waiter = waiter->lower)
-            owed = waiter->priority > owed ? waiter->priority : owed;
+            if (waiter->priority > owed)
+                owed = waiter->priority;
     }
     return owed;
 }

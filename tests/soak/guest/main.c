@@ -29,7 +29,7 @@ static bool use_pages(long order, size_t pages)
 
 int main(void)
 {
-    long order;
+    long order = 0;
 
     if (canary != 7 || os_sys_receive(0, &order, sizeof order, OS_FOREVER) != OS_OK)
         return 1;
