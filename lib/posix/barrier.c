@@ -4,20 +4,26 @@
 #define GUARD(barrier) AS_MUTEX((barrier)->__guard)
 #define CHANGED(barrier) AS_COND((barrier)->__changed)
 
+/* Tells most barriers that were never initialised, whose junk the kernel would follow. */
+static int lock(pthread_barrier_t *barrier)
+{
+    return barrier && barrier->__self == barrier ? posix_lock(GUARD(barrier)) : EINVAL;
+}
+
 int pthread_barrier_init(pthread_barrier_t *barrier, const pthread_barrierattr_t *attr,
                          unsigned count)
 {
     (void)attr;
     if (!barrier || count == 0)
         return EINVAL;
-    *barrier = (pthread_barrier_t){.__count = count};
+    *barrier = (pthread_barrier_t){.__self = barrier, .__count = count};
     return 0;
 }
 
 /* Waits for those that have been released to leave, so that the caller may free the memory. */
 int pthread_barrier_destroy(pthread_barrier_t *barrier)
 {
-    int error = barrier ? posix_lock(GUARD(barrier)) : EINVAL;
+    int error = lock(barrier);
 
     if (error)
         return error;
@@ -48,7 +54,7 @@ static int wait_for_last(pthread_barrier_t *barrier)
 
 int pthread_barrier_wait(pthread_barrier_t *barrier)
 {
-    int result = barrier && barrier->__count ? posix_lock(GUARD(barrier)) : EINVAL;
+    int result = lock(barrier);
 
     if (result)
         return result;

@@ -6,6 +6,9 @@
 
 #define KERNEL(mutex) AS_MUTEX((mutex)->__kernel)
 
+/* In __relocks: its owner ended, which the kernel tells only to the next that locks it. */
+#define ABANDONED (~0U)
+
 int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attr)
 {
     if (!mutex)
@@ -30,9 +33,18 @@ static bool has_ceiling(const pthread_mutex_t *mutex)
     return mutex->__attr.__protocol == PTHREAD_PRIO_PROTECT;
 }
 
+static int take_at_once(pthread_mutex_t *mutex)
+{
+    const int result = os_mutex_lock(KERNEL(mutex), OS_NO_WAIT);
+
+    if (result == OS_EOWNERDEAD)
+        mutex->__relocks = ABANDONED;
+    return posix_error(result);
+}
+
 static bool is_mine(pthread_mutex_t *mutex)
 {
-    const int error = posix_error(os_mutex_lock(KERNEL(mutex), OS_NO_WAIT));
+    const int error = take_at_once(mutex);
 
     if (!error)
         os_mutex_unlock(KERNEL(mutex));
@@ -71,10 +83,15 @@ static int wait_for(pthread_mutex_t *mutex, enum patience patience, const struct
 
 static int lock(pthread_mutex_t *mutex, enum patience patience, const struct timespec *until)
 {
-    int error = mutex ? posix_error(os_mutex_lock(KERNEL(mutex), OS_NO_WAIT)) : EINVAL;
+    int error = mutex ? take_at_once(mutex) : EINVAL;
 
+    /* By the standard it is still locked. Only a caller that would wait for it takes it over. */
+    if (!error && patience == TRY && mutex->__relocks == ABANDONED) {
+        os_mutex_unlock(KERNEL(mutex));
+        return EBUSY;
+    }
     if (error == EDEADLK && mutex->__attr.__type == PTHREAD_MUTEX_RECURSIVE) {
-        if (mutex->__relocks == ~0U)
+        if (mutex->__relocks == ABANDONED - 1)
             return EAGAIN;
         mutex->__relocks++;
         return 0;
@@ -105,6 +122,19 @@ int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *until
     return lock(mutex, UNTIL, until);
 }
 
+/* As on Linux, any thread may unlock a normal mutex whose owner has ended. */
+static int unlock_abandoned(pthread_mutex_t *mutex)
+{
+    if (mutex->__attr.__type != PTHREAD_MUTEX_NORMAL || take_at_once(mutex))
+        return EPERM;
+
+    const bool abandoned = mutex->__relocks == ABANDONED;
+
+    mutex->__relocks = 0;
+    os_mutex_unlock(KERNEL(mutex));
+    return abandoned ? 0 : EPERM;
+}
+
 int pthread_mutex_unlock(pthread_mutex_t *mutex)
 {
     if (!mutex)
@@ -120,7 +150,7 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex)
 
     if (!error && ceiling >= 0)
         posix_ceiling_leave(ceiling);
-    return error;
+    return error == EPERM ? unlock_abandoned(mutex) : error;
 }
 
 int pthread_mutex_getprioceiling(const pthread_mutex_t *mutex, int *ceiling)
@@ -222,25 +252,34 @@ int pthread_spin_init(pthread_spinlock_t *spin, int shared)
 {
     static const pthread_mutexattr_t checked = {.__type = PTHREAD_MUTEX_ERRORCHECK};
 
-    return spin && posix_is_sharing(shared) ? pthread_mutex_init(&spin->__mutex, &checked) : EINVAL;
+    if (!spin || !posix_is_sharing(shared))
+        return EINVAL;
+    spin->__self = spin;
+    return pthread_mutex_init(&spin->__mutex, &checked);
+}
+
+/* NULL, which gives EINVAL, for most that were never initialised. */
+static pthread_mutex_t *mutex_of(pthread_spinlock_t *spin)
+{
+    return spin && spin->__self == spin ? &spin->__mutex : NULL;
 }
 
 int pthread_spin_destroy(pthread_spinlock_t *spin)
 {
-    return spin ? pthread_mutex_destroy(&spin->__mutex) : EINVAL;
+    return pthread_mutex_destroy(mutex_of(spin));
 }
 
 int pthread_spin_lock(pthread_spinlock_t *spin)
 {
-    return spin ? pthread_mutex_lock(&spin->__mutex) : EINVAL;
+    return pthread_mutex_lock(mutex_of(spin));
 }
 
 int pthread_spin_trylock(pthread_spinlock_t *spin)
 {
-    return spin ? pthread_mutex_trylock(&spin->__mutex) : EINVAL;
+    return pthread_mutex_trylock(mutex_of(spin));
 }
 
 int pthread_spin_unlock(pthread_spinlock_t *spin)
 {
-    return spin ? pthread_mutex_unlock(&spin->__mutex) : EINVAL;
+    return pthread_mutex_unlock(mutex_of(spin));
 }

@@ -16,9 +16,12 @@ REPLACEABLE int clock_nanosleep(clockid_t clock_id, int flags, const struct time
     (void)rmtp;
     if (!posix_is_wall_clock(clock_id))
         return clock_id == CLOCK_PROCESS_CPUTIME_ID ? ENOTSUP : EINVAL;
-    if (posix_from_timespec(rqtp, &time) || time < 0)
+    if (posix_from_timespec(rqtp, &time))
         return EINVAL;
-    return posix_error(flags & TIMER_ABSTIME ? os_sleep_until(time) : os_sleep(time));
+    /* The clocks start at 0, so a deadline of a moment ago may be negative. */
+    if (flags & TIMER_ABSTIME)
+        return posix_error(os_sleep_until(time < 0 ? 0 : time));
+    return time < 0 ? EINVAL : posix_error(os_sleep(time));
 }
 
 REPLACEABLE int nanosleep(const struct timespec *rqtp, struct timespec *rmtp)

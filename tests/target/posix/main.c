@@ -55,6 +55,9 @@ static void sleeps_last_long_enough(void)
     end = soon(CLOCK_REALTIME);
     OK(clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, end, NULL));
     TRUE(has_passed(CLOCK_REALTIME, end));
+#ifndef __linux__ /* whose clocks are never so near to 0 */
+    OK(clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, &(struct timespec){-3, 0}, NULL));
+#endif
     OK(sleep(0));
     FAILS(nanosleep(&bad_time, NULL), EINVAL);
     FAILS(nanosleep(&(struct timespec){-1, 0}, NULL), EINVAL);

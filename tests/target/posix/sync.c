@@ -1,6 +1,8 @@
 /* Mutexes, condition variables, read-write locks, barriers and semaphores. */
 #include "suite.h"
 
+#include <string.h>
+
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t cond = PTHREAD_COND_INITIALIZER;
 static pthread_rwlock_t rwlock = PTHREAD_RWLOCK_INITIALIZER;
@@ -185,8 +187,52 @@ static void semaphore_counts(void)
     FAILS(sem_timedwait(&sem, soon(CLOCK_REALTIME)), ETIMEDOUT);
 }
 
+static void *end_while_holding(void *held)
+{
+    OK(pthread_mutex_lock(held));
+    return NULL;
+}
+
+static void mutex_stays_locked_when_its_owner_ends(void)
+{
+    pthread_mutex_t held = PTHREAD_MUTEX_INITIALIZER;
+
+    finish(start(end_while_holding, &held));
+    EQUAL(pthread_mutex_trylock(&held), EBUSY);
+    EQUAL(pthread_mutex_trylock(&held), EBUSY);
+    OK(pthread_mutex_unlock(&held));
+    OK(pthread_mutex_trylock(&held));
+    OK(pthread_mutex_unlock(&held));
+#ifndef __linux__
+    EQUAL(pthread_mutex_unlock(&held), EPERM);
+    finish(start(end_while_holding, &held));
+    EQUAL(pthread_mutex_trylock(&held), EBUSY);
+    OK(pthread_mutex_lock(&held));
+    OK(pthread_mutex_unlock(&held));
+#endif
+    OK(pthread_mutex_destroy(&held));
+}
+
+#ifndef __linux__
+static void junk_objects_are_refused(void)
+{
+    pthread_barrier_t junk;
+    pthread_spinlock_t spin;
+
+    memset(&junk, 0x5a, sizeof junk);
+    EQUAL(pthread_barrier_wait(&junk), EINVAL);
+    EQUAL(pthread_barrier_destroy(&junk), EINVAL);
+    memset(&spin, 0x5a, sizeof spin);
+    EQUAL(pthread_spin_lock(&spin), EINVAL);
+}
+#endif
+
 void test_sync(void)
 {
+    RUN(mutex_stays_locked_when_its_owner_ends);
+#ifndef __linux__
+    RUN(junk_objects_are_refused);
+#endif
     RUN(normal_mutex_blocks_its_owner);
     RUN(owner_may_join_a_timed_waiter);
     RUN(other_mutexes_know_their_owner);

@@ -39,6 +39,7 @@ typedef struct {
 
 typedef struct {
     pthread_mutex_t __mutex;
+    void *__self;
 } pthread_spinlock_t;
 
 typedef struct {
@@ -54,7 +55,7 @@ typedef struct {
 } pthread_rwlock_t;
 
 typedef struct {
-    void *__guard[4], *__changed[2];
+    void *__guard[4], *__changed[2], *__self;
     unsigned __count, __arrived, __inside, __round;
 } pthread_barrier_t;
 
