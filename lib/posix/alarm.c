@@ -40,7 +40,7 @@ static void require(int error)
     abort();
 }
 
-WEAK unsigned alarm(unsigned seconds)
+WEAK unsigned alarm(unsigned secs)
 {
     static const os_task_config_t watcher = {
         .name = "alarm",
@@ -54,7 +54,7 @@ WEAK unsigned alarm(unsigned seconds)
 
     const os_time_t left = posix_time_left(due);
 
-    due = seconds ? os_time_now() + OS_SEC(seconds) : 0;
+    due = secs ? os_time_now() + OS_SEC(secs) : 0;
     if (due && !watched) {
         require(posix_error(os_task_create(NULL, &watcher)));
         watched = true;
