@@ -147,7 +147,7 @@ void step_critical(unsigned actor)
     os_critical_exit(os_critical_enter());
     give_signal();
     if (actor < WORKERS)
-        REQUIRE(os_sleep(OS_MS(1)) == OS_ECONTEXT);
+        REQUIRE(os_sleep(OS_FOREVER) == OS_ECONTEXT);
     spin();
     REQUIRE(entries == entry);
     os_critical_exit(outer);
@@ -164,7 +164,7 @@ void step_sched_lock(unsigned actor)
 
     give_signal();
     os_irq_raise();
-    REQUIRE(os_sleep(OS_MS(1)) == OS_ECONTEXT);
+    REQUIRE(os_sleep(OS_FOREVER) == OS_ECONTEXT);
     spin();
     REQUIRE(os_cpu_self() == cpu && entries[cpu] == entry);
     REQUIRE(CONFIG_CPUS > 1 || tally.steps == steps);
