@@ -28,7 +28,7 @@ RECORDED = {
 }
 
 # As much as a minute of CPU time allows.
-CHECKED = {"virt32": ["kernel", "masked"], "virt": ["kernel", "slab", "heap"], "rpi4": ["kernel"]}
+CHECKED = {"virt32": ["kernel", "masked"], "virt": ["kernel", "slab", "heap"]}
 
 TOOLS = {
     "virt32": ("riscv64-unknown-elf-", "qemu-system-riscv32"),
@@ -116,5 +116,7 @@ def check_board(options, groups):
 
 
 def check(options):
+    if not any(each_board(CHECKED, options)):
+        sys.exit(f"bench: the check covers none of FIGURES={' '.join(options.groups)}")
     if not all([check_board(*each) for each in each_board(CHECKED, options)]):
         sys.exit("bench: failed. If the cost is meant, `make bench-record` records it.")

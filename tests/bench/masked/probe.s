@@ -59,6 +59,7 @@ end masked_probe
     .section .text.probe_vectors, "ax"
     .balign 256
     .globl probe_vectors
+    .type probe_vectors, @function
 probe_vectors:
 #if TVEC_MODE == TVEC_VECTORED
     .option push
@@ -75,3 +76,4 @@ vector_\cause:
 #else
     probe_masked "j trap_vectors"
 #endif
+    .size probe_vectors, . - probe_vectors

@@ -1,6 +1,4 @@
-include $(TOP)tests/bench/masked/probe.mk
+# `make bench` sets SLEEPERS and APART, which main.c explains.
+APP_CFLAGS += $(if $(SLEEPERS),-DSLEEPERS=$(SLEEPERS)) $(if $(APART),-DAPART=$(APART))
 
-# How many tasks sleep, and the nanoseconds from one's deadline to the next one's.
-SLEEPERS ?= 10
-APART ?= 1
-APP_CFLAGS += -DSLEEPERS=$(SLEEPERS) -DAPART=$(APART)
+include $(TOP)tests/bench/masked/probe.mk

@@ -9,6 +9,13 @@
 
 #include "../instret.h"
 
+#ifndef SLEEPERS
+#define SLEEPERS 10
+#endif
+#ifndef APART
+#define APART 100 /* nanoseconds */
+#endif
+
 enum { BELOW = 1, MAIN = 6, ABOVE = 7, PRIORITIES = 5, STACK_BYTES = 512 * sizeof(void *) };
 
 /* Coprime with SLEEPERS, so that the deadlines are a shuffle of the order of falling asleep. */
