@@ -5,11 +5,10 @@
 #include <os/malloc.h>
 
 #include "kernel/mm/page.h"
+#include "lib/string.h"
 #include "tests/host/support/fake_ram.h"
 #include "tests/host/support/faults.h"
 #include "tests/host/support/model.h"
-
-#include <string.h>
 
 enum { SLOTS = 150, SEEDS = 4, STEPS = 2500 };
 
@@ -116,7 +115,7 @@ static void misuse_one(void)
     if (!data || slot->size < 2)
         return;
     os_free(slot->data + 1 + model_below(MIN(slot->size - 1, PAGE_SIZE)));
-    REQUIRE(strstr(host_faults.cause, "middle"));
+    REQUIRE(strcmp(host_faults.cause, "free of a pointer into the middle of an allocation") == 0);
     release(slot);
     os_free(data);
     REQUIRE(strcmp(host_faults.cause, "double free") == 0 && host_faults.count == 2);

@@ -1,6 +1,4 @@
 /* The same calls with MALLOC=heap, whichever back end the library was built with. */
-#include <string.h>
-
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "kernel/mm/malloc/heap.c"
 #include "tests/host/model_malloc.c"
