@@ -70,14 +70,17 @@ static ALWAYS_INLINE void lock_pass_on(struct lock *lock)
     /* Relaxed: only the holder writes it. */
     const unsigned ticket = atomic_load_explicit(&lock->serving, memory_order_relaxed);
 
-    /*
-     * A release, so that what we wrote goes before the next one's turn. And sequentially
-     * consistent: a CPU sets its bit and then reads `serving`, so either it sees its turn, or we
-     * see the bit.
-     */
-    atomic_store(&lock->serving, ticket + 1);
+    /* A release, so that what we wrote goes before the next one's turn. */
+    atomic_store_explicit(&lock->serving, ticket + 1, memory_order_release);
 
-    const unsigned dozing = atomic_load(&lock->dozing);
+    /*
+     * A CPU sets its bit and then reads `serving`, so either it sees its turn, or we see the bit.
+     * That takes a fence: QEMU on x86 lets an AArch64 load-acquire overtake a store-release.
+     */
+    atomic_thread_fence(memory_order_seq_cst);
+
+    /* Acquire: with the bit, we see the ticket that its CPU awaits. */
+    const unsigned dozing = atomic_load_explicit(&lock->dozing, memory_order_acquire);
 
     if (unlikely(dozing))
         lock_wake(dozing, ticket + 1);

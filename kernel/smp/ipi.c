@@ -23,6 +23,7 @@ void smp_software_raise(void)
     const irq_state_t irq = arch_irq_save();
 
     atomic_store(&raised[cpu_number(arch_cpu())], true);
+    atomic_thread_fence(memory_order_seq_cst); /* for QEMU, as in lock_pass_on() */
     if (atomic_load(&enabled))
         arch_cpu_poke(arch_cpu());
     arch_irq_restore(irq);
@@ -31,6 +32,7 @@ void smp_software_raise(void)
 void smp_software_set_enabled(bool enable)
 {
     atomic_store(&enabled, enable);
+    atomic_thread_fence(memory_order_seq_cst); /* likewise */
     for (unsigned number = 0; enable && number < CONFIG_CPUS; number++) {
         if (atomic_load(&raised[number]))
             arch_cpu_poke(&cpus[number]);
