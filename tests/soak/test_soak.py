@@ -5,7 +5,7 @@ import re
 import pytest
 
 import soak
-from harness import MMU_BOARDS, make
+from harness import MMU_BOARDS, make, run
 
 STEPS = 1500
 
@@ -30,8 +30,21 @@ def test_a_seed_replays_exactly(cairn, every_board):
 
 
 def test_on_four_cpus(cairn):
-    with soak.built(cairn, seed_for("virt32", 4), STEPS) as command:
+    with soak.built(cairn, seed_for("rpi4", 4), STEPS) as command:
         assert soak.boot(command).startswith(f"{STEPS} steps")
+
+
+def unfenced_loads(elf):
+    """Each load-acquire that closely follows a store-release with no barrier between them."""
+    listing = run(["aarch64-linux-gnu-objdump", "-d", "--no-show-raw-insn", elf]).output
+    assert "\tstlr" in listing
+    return re.findall(r"\tstlr.*\n(?:.*:\t(?!dmb|dsb|ret|b\t).*\n){0,4}.*\tldar.*", listing)
+
+
+def test_no_wake_up_relies_on_an_order_that_qemu_breaks(cairn):
+    """Such a pair in a lock's release left all four cores dozing, once in thousands of steps."""
+    with soak.built(cairn, seed_for("rpi4", 4), STEPS) as command:
+        assert unfenced_loads(re.search(r"--elf (\S+)", command[-1])[1]) == []
 
 
 def test_a_failure_stops_the_rounds_and_names_its_seed(cairn, monkeypatch, capsys):
