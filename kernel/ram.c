@@ -10,6 +10,7 @@
 #include "kernel/system.h"
 #include "lib/bits.h"
 #include "lib/compiler.h"
+#include "lib/string.h"
 
 static INIT_CODE uint64_t physical(uintptr_t address)
 {
@@ -88,6 +89,12 @@ volatile void *os_vm_map_device(uint64_t physical, size_t size)
 size_t ram_free_init(void)
 {
     vm_retire_init();
+    /*
+     * Clear it, unless it is in flash. While a page holds code that QEMU has translated, each store
+     * to it takes a lock that all cores share.
+     */
+    if (INIT_TEXT_START >= MEMORY_START && INIT_TEXT_END <= MEMORY_END)
+        memset((void *)INIT_TEXT_START, 0, INIT_TEXT_END - INIT_TEXT_START);
     return mm_release((void *)INIT_TEXT_START, (void *)INIT_TEXT_END) +
            mm_release((void *)INIT_DATA_START, (void *)INIT_DATA_END);
 }

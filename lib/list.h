@@ -46,7 +46,7 @@ static inline void list_remove(struct os_link *link)
 {
     struct os_link *next = link->next, *prev = link->prev;
 
-    prev->next = next;
+    prev->next = next; /* NOLINT(clang-analyzer-core.NullDereference): a listed link has both */
     next->prev = prev;
 }
 

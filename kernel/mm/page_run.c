@@ -133,11 +133,14 @@ static ALWAYS_INLINE struct page *search(const os_page_request_t *request, unsig
 
 struct page *run_search(const os_page_request_t *request, unsigned owner, irq_state_t irq)
 {
+    if (CONFIG_CPUS == 1)
+        return search(request, owner, irq);
+
     const size_t steps = reclaim_steps;
     struct page *run = search(request, owner, irq);
 
     /* Another CPU may have reclaimed memory behind the search, and left the caller none to try. */
-    if (CONFIG_CPUS > 1 && !run && reclaim_steps != steps)
+    if (!run && reclaim_steps != steps)
         run = search(request, owner, irq);
     return run;
 }

@@ -27,7 +27,7 @@ bool mm_reclaim(irq_state_t irq)
     lock_breathe(&mm_lock, irq);
     /* Whoever came in just now may have reclaimed it all, which is as good a reason to retry. */
     if (!step(irq))
-        return page_counts.used < used || (CONFIG_CPUS > 1 && reclaim_steps != steps);
+        return page_counts.used < used || reclaim_steps != steps;
     if (CONFIG_CPUS > 1)
         reclaim_steps++;
     lock_breathe(&mm_lock, irq);

@@ -256,11 +256,11 @@ static void wrong_arguments_are_refused(void **state)
 
 static void the_kernels_root_is_shared_and_fixed(void **state)
 {
-    const uint64_t before = kernel_space.root[256];
+    const uint64_t shared = PTE_ONE_ROOT ? kernel_space.root[256] : 0;
     uint64_t physical;
 
     (void)state;
-    assert_int_equal(subject.root[256], PTE_ONE_ROOT ? before : 0);
+    assert_int_equal(subject.root[256], shared);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START + GIB, 0, GIB, OS_VM_READ), OS_EINVAL);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START, 0, PAGE_SIZE, USER), OS_EINVAL);
     assert_int_equal(vm_map(&kernel_space, VM_KERNEL_START, 0, PAGE_SIZE, OS_VM_READ), OS_OK);
