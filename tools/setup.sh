@@ -5,7 +5,7 @@ set -eu
 packages="
     gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc opensbi python3
     gcc-aarch64-linux-gnu picolibc-aarch64-linux-gnu qemu-system-arm
-    gdb-multiarch git u-boot-qemu spin
+    gdb-multiarch git procps u-boot-qemu spin
     gcc libc6-dev libcmocka-dev libfdt-dev device-tree-compiler
     python3-pytest python3-pytest-xdist python3-pexpect
     clang libclang-rt-dev gcovr
